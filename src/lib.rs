@@ -1,0 +1,42 @@
+//! Solids, cloth and rods by mixed variational finite elements.
+//!
+//! Make a [`Solver`], add bodies and colliders, call [`Solver::step`] once a frame and read the
+//! positions back. Units are SI, and every per-vertex array has the order and the length of the
+//! [`Mesh`] that the body was made from.
+//!
+//! ```
+//! use supple::{BodyOptions, Mesh, Settings, Solver};
+//!
+//! let corners = vec![[0.0, 0.0, 1.0], [1.0, 0.0, 1.0], [0.0, 1.0, 1.0], [0.0, 0.0, 2.0]];
+//! let mesh = Mesh::from_tetrahedra(corners, vec![[0, 1, 2, 3]])?;
+//! let mut solver = Solver::new(&Settings::default())?;
+//! let body = solver.add_body(&mesh, &BodyOptions::default())?;
+//! solver.step(1.0 / 24.0)?;
+//! assert!(solver.positions(body)?[0][2] < 1.0);
+//! # Ok::<(), supple::Error>(())
+//! ```
+
+mod contact;
+mod error;
+mod linear;
+mod material;
+mod mesh;
+mod options;
+mod report;
+mod solver;
+
+pub use error::{Error, Result};
+pub use material::{Material, Model};
+pub use mesh::Mesh;
+pub use options::{
+    BodyId, BodyOptions, ColliderId, ColliderOptions, Integrator, Kind, Method, Pin, Settings, Shape,
+    Transform,
+};
+pub use report::{Hit, Load, Statistics, Warning, WarningKind};
+pub use solver::{Canceller, Solver};
+
+/// A position, a velocity or a force, as the caller sees it.
+pub type Point = [f64; 3];
+
+/// The same, inside the library.
+pub(crate) type Vec3 = nalgebra::Vector3<f64>;

@@ -1,0 +1,90 @@
+//! Storage for the lower triangle of a symmetric matrix with one 3×3 block for each pair of nodes.
+
+use std::ops::Range;
+
+use nalgebra::Matrix3;
+use serde::{Deserialize, Serialize};
+
+/// Which blocks are stored: by rows, with ascending columns that end at the diagonal.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Pattern {
+    starts: Vec<u32>,
+    columns: Vec<u32>,
+}
+
+impl Pattern {
+    /// The diagonal and the given pairs of nodes, which may repeat and come in either order.
+    pub fn new(nodes: usize, pairs: impl IntoIterator<Item = (u32, u32)>) -> Self {
+        let mut rows: Vec<Vec<u32>> = (0..nodes as u32).map(|node| vec![node]).collect();
+        for (a, b) in pairs {
+            let row = &mut rows[a.max(b) as usize];
+            if let Err(place) = row.binary_search(&a.min(b)) {
+                row.insert(place, a.min(b));
+            }
+        }
+        let mut pattern = Self { starts: vec![0], columns: Vec::new() };
+        for row in rows {
+            pattern.columns.extend(row);
+            pattern.starts.push(pattern.columns.len() as u32);
+        }
+        pattern
+    }
+
+    pub fn nodes(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    pub fn blocks(&self) -> usize {
+        self.columns.len()
+    }
+
+    /// Where the blocks of `row` are stored. The last is on the diagonal.
+    pub fn slots(&self, row: usize) -> Range<usize> {
+        self.starts[row] as usize..self.starts[row + 1] as usize
+    }
+
+    pub fn columns(&self, row: usize) -> &[u32] {
+        &self.columns[self.slots(row)]
+    }
+
+    /// Where the block that joins two nodes is stored, if it is.
+    pub fn slot(&self, a: u32, b: u32) -> Option<usize> {
+        let row = a.max(b) as usize;
+        Some(self.starts[row] as usize + self.columns(row).binary_search(&a.min(b)).ok()?)
+    }
+
+    /// The row and column of every block, in the order stored.
+    pub fn pairs(&self) -> impl Iterator<Item = (u32, u32)> {
+        (0..self.nodes()).flat_map(|row| self.columns(row).iter().map(move |&column| (row as u32, column)))
+    }
+
+    /// Whether a pattern from outside is well formed.
+    pub fn is_valid(&self) -> bool {
+        self.starts.first() == Some(&0)
+            && self.starts.last() == Some(&(self.columns.len() as u32))
+            && self.starts.is_sorted_by(|a, b| a < b)
+            && (0..self.nodes()).all(|row| {
+                self.columns(row).is_sorted_by(|a, b| a < b)
+                    && self.columns(row).last() == Some(&(row as u32))
+            })
+    }
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct BlockMatrix {
+    pub pattern: std::sync::Arc<Pattern>,
+    /// One for each slot of the pattern. Diagonal blocks are whole.
+    pub blocks: Vec<Matrix3<f64>>,
+}
+
+impl BlockMatrix {
+    pub fn zeros(pattern: std::sync::Arc<Pattern>) -> Self {
+        Self { blocks: vec![Matrix3::zeros(); pattern.blocks()], pattern }
+    }
+
+    /// Adds `block` at (`row`, `column`), and so its transpose across the diagonal.
+    pub fn add(&mut self, row: u32, column: u32, block: &Matrix3<f64>) {
+        let slot = self.pattern.slot(row, column).expect("the pattern holds every block that is assembled");
+        self.blocks[slot] += if row >= column { *block } else { block.transpose() };
+    }
+}

@@ -1,0 +1,112 @@
+//! A mesh laid out for simulation. Three kinds of point meet here:
+//!
+//! - a *vertex* is the caller's, in the caller's order, and may be unused or repeated;
+//! - a *node* carries mass and is an unknown of the solver;
+//! - a surface *point* is what contact, pins and wind act on. It is a fixed blend of nodes.
+
+use super::Mesh;
+use crate::{Kind, Result, Vec3};
+
+/// A weighted mean of up to four nodes. Weights sum to 1; unused places come last, repeat the first
+/// node and have weight 0.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Blend {
+    pub nodes: [u32; 4],
+    pub weights: [f64; 4],
+}
+
+impl Blend {
+    pub fn of_node(node: u32) -> Self {
+        Self { nodes: [node; 4], weights: [1.0, 0.0, 0.0, 0.0] }
+    }
+
+    /// The node, if the blend is of one alone.
+    pub fn sole_node(&self) -> Option<u32> {
+        (self.weights == [1.0, 0.0, 0.0, 0.0]).then_some(self.nodes[0])
+    }
+
+    pub fn terms(&self) -> impl Iterator<Item = (u32, f64)> + use<> {
+        self.nodes.into_iter().zip(self.weights).filter(|&(_, weight)| weight != 0.0)
+    }
+
+    pub fn of(&self, values: &[Vec3]) -> Vec3 {
+        self.terms().map(|(node, weight)| values[node as usize] * weight).sum()
+    }
+}
+
+/// The elements, as indices of nodes. None is repeated or has zero measure, and every node is in one.
+#[derive(Clone, Debug)]
+pub(crate) enum Cells {
+    /// Right-handed tetrahedra, each with the share of its volume that is material, in (0, 1].
+    Tetrahedra {
+        corners: Vec<[u32; 4]>,
+        shares: Vec<f64>,
+    },
+    /// Wound alike wherever the surface allows, and outward where it is closed.
+    Triangles(Vec<[u32; 3]>),
+    Segments(Vec<[u32; 2]>),
+}
+
+/// What the body touches the world with: the boundary of the caller's tetrahedra, a shell's
+/// triangles, a rod's segments, or the caller's own surface on a fill or a skin.
+#[derive(Clone, Debug)]
+pub(crate) struct Surface {
+    /// Welded, and each is in a triangle or a segment.
+    pub points: Vec<Blend>,
+    /// The vertices that each point lies between, with weights. It is one vertex, unless the point
+    /// was added where the caller's faces are coarser than the lattice.
+    pub sources: Vec<Blend>,
+    /// Wound like [`Cells::Triangles`].
+    pub triangles: Vec<[u32; 3]>,
+    /// Of a rod.
+    pub segments: Vec<[u32; 2]>,
+}
+
+/// How a vertex follows the nodes.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Binding {
+    pub blend: Blend,
+    /// From the blend to the vertex at rest. Zero, but for a stray vertex that no element uses.
+    pub offset: Vec3,
+    /// The surface point that the vertex was welded into, if it is on the surface.
+    pub point: Option<u32>,
+    /// No element or face uses this vertex, or one that it is welded to.
+    pub stray: bool,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Layout {
+    pub kind: Kind,
+    /// At rest. Numbered, like the cells, so that neighbours in space are near in memory.
+    pub nodes: Vec<Vec3>,
+    pub cells: Cells,
+    pub surface: Surface,
+    /// One for each of the caller's vertices.
+    pub bindings: Vec<Binding>,
+    /// For each node, the nearest vertex along the body that is not stray: itself, if it is one.
+    pub nearest_vertex: Vec<u32>,
+}
+
+impl Layout {
+    /// Welds and tidies `mesh`, and fills it if a solid is asked of a surface.
+    pub fn new(_mesh: &Mesh, _kind: Option<Kind>, _resolution: Option<u32>) -> Result<Self> {
+        unimplemented!()
+    }
+
+    /// The tetrahedra of `cage`, carrying the faces of `skin` as their surface and its vertices as the caller's.
+    pub fn skinned(_cage: &Mesh, _skin: &Mesh) -> Result<Self> {
+        unimplemented!()
+    }
+
+    /// Values at the nodes that reproduce `at_vertices`, which are positions or velocities. Where
+    /// nodes are not vertices the fit is smooth, and exact for an affine field.
+    pub fn fit_nodes(&self, _at_vertices: &[Vec3]) -> Vec<Vec3> {
+        unimplemented!()
+    }
+}
+
+/// A collider's faces, or the boundary of its tetrahedra, welded and tidied: triangles of surface
+/// points, and the vertex that each point is.
+pub(crate) fn collider_surface(_mesh: &Mesh) -> Result<(Vec<[u32; 3]>, Vec<u32>)> {
+    unimplemented!()
+}

@@ -1,0 +1,220 @@
+//! What the caller chooses: solver settings, and the descriptions of bodies, pins and colliders.
+
+use serde::{Deserialize, Serialize};
+
+use crate::error::{require, require_finite, require_within};
+use crate::{Material, Mesh, Point, Result};
+
+/// Gives an enum its names in scene files, through `Display` and `FromStr`.
+macro_rules! named {
+    ($type:ident, $key:literal, { $($variant:ident = $name:literal),+ }) => {
+        impl std::fmt::Display for $type {
+            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                f.write_str(match self { $(Self::$variant => $name),+ })
+            }
+        }
+
+        impl std::str::FromStr for $type {
+            type Err = $crate::Error;
+
+            fn from_str(name: &str) -> $crate::Result<Self> {
+                match name.to_ascii_lowercase().as_str() {
+                    $($name => Ok(Self::$variant),)+
+                    _ => Err($crate::Error::InvalidArgument(
+                        format!("{} is {name:?}; it must be one of {}", $key, [$($name),+].join(", ")),
+                    )),
+                }
+            }
+        }
+    };
+}
+pub(crate) use named;
+
+/// How a time step is solved. Given enough iterations, both reach the same answer.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Method {
+    /// Newton's method on positions, stretches and stresses together. A few iterations at any stiffness.
+    #[default]
+    Coupled,
+    /// The paper's Algorithm 1, which alternates between rotations and the other unknowns.
+    Alternating,
+}
+named!(Method, "method", { Coupled = "coupled", Alternating = "alternating" });
+
+/// How time is discretised.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Integrator {
+    /// First order. Calms all motion that a step does not resolve, and much of what it does.
+    BackwardEuler,
+    /// Second order. Keeps wobble and spin alive.
+    #[default]
+    Bdf2,
+}
+named!(Integrator, "integrator", { BackwardEuler = "backward-euler", Bdf2 = "bdf2" });
+
+/// What a mesh is simulated as.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Kind {
+    /// A volume: the mesh's tetrahedra, or else the inside of its faces.
+    Solid,
+    /// A surface: the mesh's faces, or else the boundary of its tetrahedra.
+    Shell,
+    /// Curves: every edge of the mesh.
+    Rod,
+}
+named!(Kind, "kind", { Solid = "solid", Shell = "shell", Rod = "rod" });
+
+/// Settings of a whole solver. All but `threads` may change between steps.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Settings {
+    /// In m/s². Default: 9.81 along -z.
+    pub gravity: Point,
+    /// The air's velocity in m/s. It acts on bodies with [`Material::drag`]. Default: still.
+    pub wind: Point,
+    /// Default: coupled.
+    pub method: Method,
+    /// Default: BDF2.
+    pub integrator: Integrator,
+    /// Equal parts into which a step is cut. Default: none given, so that steps are shortened only
+    /// while an impact or a vibration calls for it.
+    pub substeps: Option<u32>,
+    /// A substep has converged when an iteration moves a body by less than this times its size.
+    /// Default: 1e-4.
+    pub tolerance: f64,
+    /// The most iterations in a substep. A low cap bounds the cost and stays stable. Default: 50.
+    pub max_iterations: u32,
+    /// The most local-global alternations in an iteration of [`Method::Alternating`]. Default: 5.
+    pub inner_iterations: u32,
+    /// Threads to work on, which never changes a result. 1 starts no thread. Default: none given,
+    /// so one for each core.
+    #[serde(skip)]
+    pub threads: Option<u32>,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            gravity: [0.0, 0.0, -9.81],
+            wind: [0.0; 3],
+            method: Method::default(),
+            integrator: Integrator::default(),
+            substeps: None,
+            tolerance: 1e-4,
+            max_iterations: 50,
+            inner_iterations: 5,
+            threads: None,
+        }
+    }
+}
+
+impl Settings {
+    pub(crate) fn check(&self) -> Result<()> {
+        let count = |name, value: u32, most: u32| {
+            require((1..=most).contains(&value), name, value, format!("from 1 to {most}"))
+        };
+        require_finite("gravity", &self.gravity)?;
+        require_finite("wind", &self.wind)?;
+        require_within("tolerance", self.tolerance, 1e-14, 1.0, "")?;
+        count("substeps", self.substeps.unwrap_or(1), 10_000)?;
+        count("max_iterations", self.max_iterations, 100_000)?;
+        count("inner_iterations", self.inner_iterations, 10_000)?;
+        count("threads", self.threads.unwrap_or(1), 1024)
+    }
+}
+
+/// How a mesh becomes a body.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct BodyOptions {
+    /// What warnings call the body. Default: its id.
+    pub name: String,
+    /// Default: a solid, or a rod if the mesh has only lines.
+    pub kind: Option<Kind>,
+    /// What the body is made of.
+    pub material: Material,
+    /// Cells along the longest side of the lattice that fills a surface. More shows finer
+    /// deformation and takes longer. Default: from a budget of elements, and at least 24.
+    pub resolution: Option<u32>,
+    /// Whether the body collides with itself. Default: on for shells and rods, off for solids.
+    pub self_collision: Option<bool>,
+    /// The velocity at the start, in m/s.
+    pub velocity: Point,
+    /// The spin about the centre of mass at the start, in rad/s.
+    pub angular_velocity: Point,
+}
+
+/// Holds one vertex at a target.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Pin {
+    /// An index into the body's mesh.
+    pub vertex: u32,
+    /// Makes the pin a spring that would swing the vertex's own mass at this rate, in Hz.
+    pub frequency: Option<f64>,
+}
+
+impl Pin {
+    /// A pin that its vertex follows exactly.
+    pub fn hard(vertex: u32) -> Self {
+        Self { vertex, frequency: None }
+    }
+
+    /// A spring of `frequency` Hz.
+    pub fn soft(vertex: u32, frequency: f64) -> Self {
+        Self { vertex, frequency: Some(frequency) }
+    }
+}
+
+/// The geometry of a collider.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Shape<'a> {
+    /// A half-space.
+    Plane {
+        /// Any point of its boundary.
+        point: Point,
+        /// Points to the free side. Any length but zero.
+        normal: Point,
+    },
+    /// A solid ball.
+    Sphere {
+        /// Its centre.
+        center: Point,
+        /// In metres.
+        radius: f64,
+    },
+    /// The faces of a mesh, or the boundary of its tetrahedra: open or closed, and solid from both sides.
+    Mesh(&'a Mesh),
+}
+
+/// What a collider has besides its shape.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct ColliderOptions {
+    /// What warnings call the collider. Default: its id.
+    pub name: String,
+    /// Coulomb's coefficient. Two that touch combine by their geometric mean. Default: 0.5.
+    pub friction: f64,
+}
+
+impl Default for ColliderOptions {
+    fn default() -> Self {
+        Self { name: String::new(), friction: 0.5 }
+    }
+}
+
+/// An affine map, as the top three rows of a 4×4 matrix that multiplies column vectors: the last
+/// column is the translation.
+pub type Transform = [[f64; 4]; 3];
+
+/// Names a body. Bodies and colliders draw on one sequence of ids, from 1, and none is used twice.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct BodyId(pub(crate) u32);
+
+/// Names a collider.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct ColliderId(pub(crate) u32);

@@ -1,0 +1,102 @@
+//! What the solver tells its caller.
+
+use std::ops::AddAssign;
+
+use serde::{Deserialize, Serialize};
+
+use crate::{BodyId, Point};
+
+/// The work done in one step. Times are summed over groups of bodies, which may run side by side.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Statistics {
+    /// Whether every substep met the tolerance.
+    pub converged: bool,
+    /// Parts into which the step was cut.
+    pub substeps: u32,
+    /// Iterations, over all substeps. Of groups of bodies solved apart, the slowest counts.
+    pub iterations: u32,
+    /// Conjugate-gradient iterations, over all groups.
+    pub linear_iterations: u32,
+    /// Times that a preconditioner was renewed.
+    pub factorizations: u32,
+    /// Contacts that carry force at the end of the step.
+    pub contacts: u32,
+    /// Wall time of the whole step.
+    pub seconds: f64,
+    /// Time in the elements: stretches, materials, forces and the line search.
+    pub element_seconds: f64,
+    /// Time assembling and factoring preconditioners.
+    pub factor_seconds: f64,
+    /// Time in conjugate gradients.
+    pub solve_seconds: f64,
+    /// Time detecting collisions and updating contacts.
+    pub contact_seconds: f64,
+}
+
+/// Counts the work done, which is all but `converged`, `substeps`, `iterations`, `contacts` and `seconds`.
+pub(crate) struct Work<'a>(pub &'a Statistics);
+
+impl AddAssign<Work<'_>> for Statistics {
+    fn add_assign(&mut self, Work(other): Work<'_>) {
+        self.linear_iterations += other.linear_iterations;
+        self.factorizations += other.factorizations;
+        self.element_seconds += other.element_seconds;
+        self.factor_seconds += other.factor_seconds;
+        self.solve_seconds += other.solve_seconds;
+        self.contact_seconds += other.contact_seconds;
+    }
+}
+
+/// What a [`Warning`] is about.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum WarningKind {
+    /// Surfaces cross or touch exactly. They ignore each other there until they part.
+    Crossed,
+    /// Contact could not be kept: a pin was dragged through a collider, or a body was pinched.
+    Pinched,
+    /// A shell or rod is thicker than its edges are long, so that it touches itself only loosely.
+    Thick,
+}
+crate::options::named!(WarningKind, "warning", { Crossed = "crossed", Pinched = "pinched", Thick = "thick" });
+
+/// Input that a step could not satisfy, and went on without.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Warning {
+    /// What happened.
+    pub kind: WarningKind,
+    /// The body that it happened to.
+    pub body: BodyId,
+    /// Where, as ascending indices into that body's mesh.
+    pub vertices: Vec<u32>,
+    /// The same in a sentence, with the names of the bodies and colliders.
+    pub message: String,
+}
+
+/// Where a ray meets a body.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Hit {
+    /// The body that was hit.
+    pub body: BodyId,
+    /// The vertex of its mesh that is nearest to the point.
+    pub vertex: u32,
+    /// The point that was hit.
+    pub point: Point,
+    /// The unit normal there, facing the ray's origin.
+    pub normal: Point,
+    /// From the ray's origin to the point, in metres.
+    pub distance: f64,
+}
+
+/// What bodies did to a collider, as a mean over the last step.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Load {
+    /// In newtons.
+    pub force: Point,
+    /// In newton metres, about the translation of the collider's transform.
+    pub torque: Point,
+}
