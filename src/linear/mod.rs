@@ -1,5 +1,6 @@
 //! Sparse symmetric matrices of 3×3 blocks, and their approximate inverses.
 
+mod cholesky;
 mod inverse;
 mod matrix;
 
