@@ -5,7 +5,10 @@
 //! - a surface *point* is what contact, pins and wind act on. It is a fixed blend of nodes.
 
 use super::Mesh;
-use crate::{Kind, Result, Vec3};
+use super::cells::{self, Simplices, UNUSED};
+use super::nearest::Locator;
+use super::weld::Sites;
+use crate::{Error, Kind, Result, Vec3};
 
 /// A weighted mean of up to four nodes. Weights sum to 1; unused places come last, repeat the first
 /// node and have weight 0.
@@ -18,6 +21,17 @@ pub(crate) struct Blend {
 impl Blend {
     pub fn of_node(node: u32) -> Self {
         Self { nodes: [node; 4], weights: [1.0, 0.0, 0.0, 0.0] }
+    }
+
+    /// Brings up to four `terms`, of distinct nodes and with weights that sum to 1, into form.
+    pub fn from_terms(terms: impl IntoIterator<Item = (u32, f64)>) -> Self {
+        let mut terms = terms.into_iter().filter(|&(_, weight)| weight != 0.0);
+        let mut blend = Self::of_node(terms.next().expect("weights sum to 1").0);
+        for (place, (node, weight)) in (1..).zip(terms) {
+            (blend.nodes[place], blend.weights[place]) = (node, weight);
+            blend.weights[0] -= weight;
+        }
+        blend
     }
 
     /// The node, if the blend is of one alone.
@@ -89,8 +103,15 @@ pub(crate) struct Layout {
 
 impl Layout {
     /// Welds and tidies `mesh`, and fills it if a solid is asked of a surface.
-    pub fn new(_mesh: &Mesh, _kind: Option<Kind>, _resolution: Option<u32>) -> Result<Self> {
-        unimplemented!()
+    pub fn new(mesh: &Mesh, kind: Option<Kind>, _resolution: Option<u32>) -> Result<Self> {
+        let has_tetrahedra = !mesh.tetrahedra().is_empty();
+        let only_lines = !has_tetrahedra && mesh.faces().len() == 0 && !mesh.lines().is_empty();
+        match kind.unwrap_or(if only_lines { Kind::Rod } else { Kind::Solid }) {
+            Kind::Solid if has_tetrahedra => Self::of_tetrahedra(mesh),
+            Kind::Solid => Err(Error::InvalidMesh("a solid needs tetrahedra".into())),
+            Kind::Shell => Self::of_shell(mesh),
+            Kind::Rod => Self::of_rod(mesh),
+        }
     }
 
     /// The tetrahedra of `cage`, carrying the faces of `skin` as their surface and its vertices as the caller's.
@@ -100,13 +121,84 @@ impl Layout {
 
     /// Values at the nodes that reproduce `at_vertices`, which are positions or velocities. Where
     /// nodes are not vertices the fit is smooth, and exact for an affine field.
-    pub fn fit_nodes(&self, _at_vertices: &[Vec3]) -> Vec<Vec3> {
-        unimplemented!()
+    pub fn fit_nodes(&self, at_vertices: &[Vec3]) -> Vec<Vec3> {
+        self.nearest_vertex.iter().map(|&vertex| at_vertices[vertex as usize]).collect()
     }
+
+    fn of_tetrahedra(mesh: &Mesh) -> Result<Self> {
+        let (Simplices { sites, cells: corners }, mut triangles) = cells::tetrahedra(mesh)?;
+        let (boundary, point_of_node) = cells::compact(sites.positions.len(), &mut triangles);
+        let surface = Surface {
+            points: boundary.iter().map(|&node| Blend::of_node(node)).collect(),
+            sources: boundary.iter().map(|&node| Blend::of_node(sites.vertices[node as usize])).collect(),
+            triangles,
+            segments: Vec::new(),
+        };
+        let bindings = bind_to_own_nodes(mesh, &sites, &corners, |node| {
+            Some(point_of_node[node as usize]).filter(|&point| point != UNUSED)
+        });
+        let cells = Cells::Tetrahedra { shares: vec![1.0; corners.len()], corners };
+        Ok(Self::on_sites(Kind::Solid, sites, cells, surface, bindings))
+    }
+
+    fn of_shell(mesh: &Mesh) -> Result<Self> {
+        let Simplices { sites, cells } = cells::triangles(mesh, "a shell")?;
+        let surface = Surface { triangles: cells.clone(), ..Surface::of_all(&sites) };
+        let bindings = bind_to_own_nodes(mesh, &sites, &cells, Some);
+        Ok(Self::on_sites(Kind::Shell, sites, Cells::Triangles(cells), surface, bindings))
+    }
+
+    fn of_rod(mesh: &Mesh) -> Result<Self> {
+        let Simplices { sites, cells } = cells::segments(mesh)?;
+        let surface = Surface { segments: cells.clone(), ..Surface::of_all(&sites) };
+        let bindings = bind_to_own_nodes(mesh, &sites, &cells, Some);
+        Ok(Self::on_sites(Kind::Rod, sites, Cells::Segments(cells), surface, bindings))
+    }
+
+    fn on_sites(kind: Kind, sites: Sites, cells: Cells, surface: Surface, bindings: Vec<Binding>) -> Self {
+        Self { kind, nodes: sites.positions, cells, surface, bindings, nearest_vertex: sites.vertices }
+    }
+}
+
+impl Surface {
+    /// Every site is a node and a point, with nothing between them yet.
+    fn of_all(sites: &Sites) -> Self {
+        Self {
+            points: (0..sites.vertices.len() as u32).map(Blend::of_node).collect(),
+            sources: sites.vertices.iter().copied().map(Blend::of_node).collect(),
+            triangles: Vec::new(),
+            segments: Vec::new(),
+        }
+    }
+}
+
+/// Bindings where the nodes are the caller's welded vertices.
+fn bind_to_own_nodes<const N: usize>(
+    mesh: &Mesh,
+    sites: &Sites,
+    cells: &[[u32; N]],
+    point_of: impl Fn(u32) -> Option<u32>,
+) -> Vec<Binding> {
+    let locator = std::cell::LazyCell::new(|| Locator::new(&sites.positions, cells));
+    let bind = |(&node, &vertex): (&u32, &crate::Point)| match node {
+        UNUSED => {
+            let position = Vec3::from(vertex);
+            let blend = locator.nearest(&position).blend;
+            Binding { blend, offset: position - blend.of(&sites.positions), point: None, stray: true }
+        }
+        _ => Binding {
+            blend: Blend::of_node(node),
+            offset: Vec3::zeros(),
+            point: point_of(node),
+            stray: false,
+        },
+    };
+    sites.of_vertex.iter().zip(mesh.vertices()).map(bind).collect()
 }
 
 /// A collider's faces, or the boundary of its tetrahedra, welded and tidied: triangles of surface
 /// points, and the vertex that each point is.
-pub(crate) fn collider_surface(_mesh: &Mesh) -> Result<(Vec<[u32; 3]>, Vec<u32>)> {
-    unimplemented!()
+pub(crate) fn collider_surface(mesh: &Mesh) -> Result<(Vec<[u32; 3]>, Vec<u32>)> {
+    let Simplices { sites, cells } = cells::triangles(mesh, "a collider")?;
+    Ok((cells, sites.vertices))
 }

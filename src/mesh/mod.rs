@@ -1,12 +1,28 @@
 //! Meshes as the caller has them, and their conversion to what the solver works on.
 
+mod cells;
 mod layout;
+mod nearest;
+mod orient;
+mod polygon;
+mod read;
+mod sets;
+mod tree;
+mod weld;
 
 use std::path::Path;
 
 pub(crate) use layout::{Blend, Cells, Layout, Surface, collider_surface};
 
-use crate::{Point, Result};
+use crate::error::{require, require_finite};
+use crate::{Error, Point, Result};
+
+/// The most vertices in a mesh.
+const MOST_VERTICES: usize = 50_000_000;
+/// The most tetrahedra, faces, face corners or lines in a mesh, each.
+const MOST_CELLS: usize = 300_000_000;
+/// The most corners of one face. Cutting a polygon into triangles takes quadratic time at worst.
+const MOST_FACE_CORNERS: usize = 50_000;
 
 /// Vertices, with any of tetrahedra, faces and lines between them. It may be untidy: unused and
 /// coincident vertices, repeated or flat faces, mixed winding and left-handed tetrahedra are all fine.
@@ -22,17 +38,32 @@ pub struct Mesh {
 impl Mesh {
     /// Vertices with nothing between them yet. Refuses one that is not finite.
     pub fn new(vertices: Vec<Point>) -> Result<Self> {
+        require_vertices(&vertices)?;
         Ok(Self { vertices, ..Self::default() })
     }
 
     /// Adds tetrahedra. Refuses an index beyond the vertices, as do the other `with_` methods.
     pub fn with_tetrahedra(mut self, tetrahedra: Vec<[u32; 4]>) -> Result<Self> {
+        require_at_most(self.tetrahedra.len() + tetrahedra.len(), MOST_CELLS, "tetrahedra")?;
+        self.require_corners("tetrahedron", tetrahedra.iter().map(|corners| &corners[..]))?;
         self.tetrahedra.extend(tetrahedra);
         Ok(self)
     }
 
     /// Adds polygons: face `i` has the next `sizes[i]` of `corners`.
     pub fn with_faces(mut self, sizes: Vec<u32>, corners: Vec<u32>) -> Result<Self> {
+        require_at_most(self.face_sizes.len() + sizes.len(), MOST_CELLS, "faces")?;
+        require_at_most(self.face_corners.len() + corners.len(), MOST_CELLS, "face corners")?;
+        let total: u64 = sizes.iter().copied().map(u64::from).sum();
+        require(
+            total == corners.len() as u64,
+            "the number of face corners",
+            corners.len(),
+            format_args!("{total}, the sum of the face sizes"),
+        )?;
+        let largest = sizes.iter().copied().max().unwrap_or(0);
+        require_at_most(largest as usize, MOST_FACE_CORNERS, "corners in one face")?;
+        self.require_corners("face", split_faces(&sizes, &corners))?;
         self.face_sizes.extend(sizes);
         self.face_corners.extend(corners);
         Ok(self)
@@ -40,6 +71,8 @@ impl Mesh {
 
     /// Adds line segments.
     pub fn with_lines(mut self, lines: Vec<[u32; 2]>) -> Result<Self> {
+        require_at_most(self.lines.len() + lines.len(), MOST_CELLS, "lines")?;
+        self.require_corners("line", lines.iter().map(|ends| &ends[..]))?;
         self.lines.extend(lines);
         Ok(self)
     }
@@ -54,13 +87,17 @@ impl Mesh {
         Self::new(vertices)?.with_faces(vec![3; triangles.len()], triangles.into_flattened())
     }
 
-    /// Reads an OBJ, MEDIT (`.mesh`) or Gmsh (`.msh`) file.
+    /// Reads an OBJ, MEDIT (`.mesh`) or Gmsh (`.msh`) file. In a file with tetrahedra, faces and
+    /// lines only mark parts of the boundary, and are left out.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
-        unimplemented!("{}", path.as_ref().display())
+        read::read(path.as_ref())
     }
 
     /// The same mesh with its vertices moved. Their number must not change.
     pub fn with_vertices(mut self, vertices: Vec<Point>) -> Result<Self> {
+        let count = self.vertices.len();
+        require(vertices.len() == count, "the number of vertices", vertices.len(), count)?;
+        require_vertices(&vertices)?;
         self.vertices = vertices;
         Ok(self)
     }
@@ -77,16 +114,44 @@ impl Mesh {
 
     /// The corners of each face, as given.
     pub fn faces(&self) -> impl ExactSizeIterator<Item = &[u32]> {
-        let mut rest = self.face_corners.as_slice();
-        self.face_sizes.iter().map(move |&size| {
-            let face;
-            (face, rest) = rest.split_at(size as usize);
-            face
-        })
+        split_faces(&self.face_sizes, &self.face_corners)
     }
 
     /// The line segments, as given.
     pub fn lines(&self) -> &[[u32; 2]] {
         &self.lines
     }
+
+    fn require_corners<'a>(&self, name: &str, cells: impl Iterator<Item = &'a [u32]>) -> Result<()> {
+        let count = self.vertices.len();
+        for (index, corners) in cells.enumerate() {
+            if let Some(vertex) = corners.iter().find(|&&vertex| vertex as usize >= count) {
+                return Err(Error::InvalidArgument(format!(
+                    "{name} {index} uses vertex {vertex}; it must be below {count}, the number of vertices"
+                )));
+            }
+        }
+        Ok(())
+    }
+}
+
+fn split_faces<'a>(sizes: &'a [u32], mut corners: &'a [u32]) -> impl ExactSizeIterator<Item = &'a [u32]> {
+    sizes.iter().map(move |&size| {
+        let face;
+        (face, corners) = corners.split_at(size as usize);
+        face
+    })
+}
+
+fn require_vertices(vertices: &[Point]) -> Result<()> {
+    require_at_most(vertices.len(), MOST_VERTICES, "vertices")?;
+    (vertices.iter().enumerate())
+        .try_for_each(|(index, vertex)| require_finite(format_args!("vertex {index}"), vertex))
+}
+
+fn require_at_most(count: usize, limit: usize, what: &str) -> Result<()> {
+    if count > limit {
+        return Err(Error::TooLarge(format!("the mesh has {count} {what}; the limit is {limit}")));
+    }
+    Ok(())
 }

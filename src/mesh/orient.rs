@@ -1,0 +1,124 @@
+//! Winds triangles alike, patch by patch.
+
+use super::cells::{UNUSED, area_vector, signed_volume};
+use crate::Vec3;
+
+/// Triangles that are joined by edges with exactly two faces.
+pub(super) struct Patch {
+    pub triangles: Vec<u32>,
+    /// It has no rim, though it may share edges with other patches.
+    pub closed: bool,
+    /// Most of its area was given with the opposite winding to the one it has now.
+    pub reversed: bool,
+}
+
+/// A triangle's use of an edge. Sorting brings the uses of one edge together.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct EdgeUse {
+    /// The lesser first.
+    pub ends: [u32; 2],
+    pub triangle: u32,
+    /// The triangle runs along the edge from the lesser end.
+    pub ascending: bool,
+}
+
+pub(super) fn edge_uses(triangles: &[[u32; 3]]) -> Vec<EdgeUse> {
+    let mut uses = Vec::with_capacity(3 * triangles.len());
+    for (&[a, b, c], triangle) in triangles.iter().zip(0..) {
+        uses.extend([(a, b), (b, c), (c, a)].map(|(from, to)| EdgeUse {
+            ends: [from.min(to), from.max(to)],
+            triangle,
+            ascending: from < to,
+        }));
+    }
+    uses.sort_unstable();
+    uses
+}
+
+/// Winds each closed patch outward, and each open one the way that most of its area was given.
+pub(super) fn wind_alike(positions: &[Vec3], triangles: &mut [[u32; 3]]) -> Vec<Patch> {
+    let uses = edge_uses(triangles);
+    let (mut patches, flipped) = grow_patches(&uses, triangles.len());
+    let mut patch_of = vec![0; triangles.len()];
+    for (index, patch) in patches.iter().enumerate() {
+        patch.triangles.iter().for_each(|&triangle| patch_of[triangle as usize] = index);
+    }
+    let mut balances = vec![0; patches.len()];
+    for edge in uses.chunk_by(|a, b| a.ends == b.ends) {
+        for &EdgeUse { triangle, ascending, .. } in edge {
+            balances[patch_of[triangle as usize]] +=
+                if ascending == flipped[triangle as usize] { -1 } else { 1 };
+        }
+        for patch in edge.iter().map(|edge_use| patch_of[edge_use.triangle as usize]) {
+            patches[patch].closed &= std::mem::take(&mut balances[patch]) == 0;
+        }
+    }
+
+    for patch in &mut patches {
+        let mut area_as_given = 0.0;
+        for triangle in patch.triangles.iter().map(|&triangle| triangle as usize) {
+            let area = area_vector(triangles[triangle].map(|site| positions[site as usize])).norm();
+            area_as_given += if flipped[triangle] { -area } else { area };
+            if flipped[triangle] {
+                triangles[triangle].swap(1, 2);
+            }
+        }
+        patch.reversed = area_as_given < 0.0;
+        if if patch.closed { patch.volume(positions, triangles) < 0.0 } else { patch.reversed } {
+            patch.flip(triangles);
+        }
+    }
+    patches
+}
+
+/// The patches, and for each triangle whether it is wound against the first of its patch.
+fn grow_patches(uses: &[EdgeUse], count: usize) -> (Vec<Patch>, Vec<bool>) {
+    let mut neighbours = vec![[(UNUSED, false); 3]; count];
+    for edge in uses.chunk_by(|a, b| a.ends == b.ends) {
+        let [a, b] = edge else { continue };
+        for (from, to) in [(a, b), (b, a)] {
+            let slots = &mut neighbours[from.triangle as usize];
+            slots.rotate_right(1);
+            slots[0] = (to.triangle, a.ascending == b.ascending);
+        }
+    }
+    let (mut reached, mut flipped) = (vec![false; count], vec![false; count]);
+    let mut patches = Vec::new();
+    for seed in 0..count {
+        if std::mem::replace(&mut reached[seed], true) {
+            continue;
+        }
+        let mut triangles = vec![seed as u32];
+        let mut next = 0;
+        while let Some(&triangle) = triangles.get(next) {
+            for (neighbour, opposed) in neighbours[triangle as usize] {
+                if neighbour != UNUSED && !std::mem::replace(&mut reached[neighbour as usize], true) {
+                    flipped[neighbour as usize] = flipped[triangle as usize] != opposed;
+                    triangles.push(neighbour);
+                }
+            }
+            next += 1;
+        }
+        patches.push(Patch { triangles, closed: true, reversed: false });
+    }
+    (patches, flipped)
+}
+
+impl Patch {
+    pub fn flip(&mut self, triangles: &mut [[u32; 3]]) {
+        self.triangles.iter().for_each(|&triangle| triangles[triangle as usize].swap(1, 2));
+        self.reversed = !self.reversed;
+    }
+
+    pub fn corners(&self, positions: &[Vec3], triangles: &[[u32; 3]]) -> impl Iterator<Item = [Vec3; 3]> {
+        self.triangles
+            .iter()
+            .map(|&triangle| triangles[triangle as usize].map(|site| positions[site as usize]))
+    }
+
+    /// The volume inside a closed patch, negative if it faces inward.
+    fn volume(&self, positions: &[Vec3], triangles: &[[u32; 3]]) -> f64 {
+        let apex = positions[triangles[self.triangles[0] as usize][0] as usize];
+        self.corners(positions, triangles).map(|[a, b, c]| signed_volume([apex, a, b, c])).sum()
+    }
+}
