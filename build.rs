@@ -1,1 +1,85 @@
-fn main() {}
+//! Writes the C header to `OUT_DIR`, and names the shared library by its ABI version.
+
+use std::error::Error;
+use std::path::Path;
+use std::{env, fs};
+
+type Result<T> = std::result::Result<T, Box<dyn Error>>;
+
+fn main() -> Result<()> {
+    println!("cargo::rerun-if-changed=src/ffi");
+    println!("cargo::rerun-if-changed=cbindgen.toml");
+    let header = header()?;
+    let abi = header.lines().find_map(|line| line.strip_prefix("#define SUPPLE_ABI_VERSION "));
+    // Cargo would pass these on to the shared library of any crate that depends on us.
+    if option_env!("CARGO_PRIMARY_PACKAGE").is_some() {
+        for argument in link_arguments(abi.ok_or("the header has no ABI version")?)? {
+            println!("cargo::rustc-link-arg-cdylib={argument}");
+        }
+    }
+    Ok(fs::write(Path::new(&env::var("OUT_DIR")?).join("supple.h"), header)?)
+}
+
+fn link_arguments(abi: &str) -> Result<Vec<String>> {
+    Ok(match env::var("CARGO_CFG_TARGET_OS")?.as_str() {
+        // Rust's runtime may leave a destructor on a host's thread, to run when that thread ends. With
+        // `nodelete` its code is still there after `dlclose`.
+        "linux" => vec![format!("-Wl,-soname,libsupple.so.{abi}"), "-Wl,-z,nodelete".into()],
+        "macos" => vec![format!("-Wl,-install_name,@rpath/libsupple.{abi}.dylib")],
+        _ => Vec::new(),
+    })
+}
+
+/// The rules at the top of src/ffi/mod.rs, and then a section for each module that it lists.
+fn header() -> Result<String> {
+    let root = fs::read_to_string("src/ffi/mod.rs")?;
+    let modules = root.lines().filter_map(|line| line.strip_prefix("mod ")?.strip_suffix(';'));
+    let sections = modules.take_while(|&name| name != "boundary").map(section).collect::<Result<String>>()?;
+    Ok(format!(
+        r#"{rules}//
+// Generated from src/ffi. SPDX-License-Identifier: MIT OR Apache-2.0
+
+#ifndef SUPPLE_H
+#define SUPPLE_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {{
+#endif
+{sections}
+// Fails to compile where enums are not 32 bits wide, as with -fshort-enums.
+typedef char SuppleEnumsAre32Bits[sizeof(SuppleStatus) == 4 ? 1 : -1];
+
+#ifdef __cplusplus
+}}
+#endif
+
+#endif
+"#,
+        rules = module_comment(&root)
+    ))
+}
+
+fn section(module: &str) -> Result<String> {
+    let path = format!("src/ffi/{module}.rs");
+    let config = cbindgen::Config::from_file("cbindgen.toml")?;
+    let mut code = Vec::new();
+    cbindgen::Builder::new().with_config(config).with_src(&path).generate()?.write(&mut code);
+    // Every type has a typedef, so its tag is noise elsewhere. Statuses read better short.
+    let mut code = String::from_utf8(code)?.replace("SUPPLE_STATUS_", "SUPPLE_");
+    for tag in ["struct", "enum"] {
+        let declaration = format!("typedef {tag} ");
+        let parts = code.split(&declaration).map(|part| part.replace(&format!("{tag} Supple"), "Supple"));
+        code = parts.collect::<Vec<_>>().join(&declaration);
+    }
+    let rule = "-".repeat(107);
+    let heading = module_comment(&fs::read_to_string(&path)?);
+    Ok(format!("\n// {rule}\n{heading}// {rule}\n\n{}\n", code.trim()))
+}
+
+fn module_comment(source: &str) -> String {
+    source.lines().map_while(|line| line.strip_prefix("//!")).flat_map(|line| ["//", line, "\n"]).collect()
+}

@@ -18,6 +18,7 @@
 
 mod contact;
 mod error;
+mod ffi;
 mod linear;
 mod material;
 mod mesh;

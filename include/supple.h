@@ -1,0 +1,723 @@
+// supple: solids, cloth and rods by mixed variational finite elements.
+//
+// Create a solver, add bodies and colliders, step once a frame and read the positions back. These
+// rules hold for every function. Each function's own comment adds to them.
+//
+// Units. Metres, kilograms, seconds and radians, in right-handed axes. Only the default gravity,
+// along -z, prefers an axis. Indices start at 0.
+//
+// Errors. A function that can fail returns a SuppleStatus, and supple_error_message() then says
+// why. A call that is refused changes nothing. Null pointers, stale ids, unknown enumerators, wrong
+// counts and NaN are all refused. No function prints, exits or throws.
+//
+// Ownership. You own every array and string that you pass, and the library keeps no pointer to one
+// after the call. It owns the objects that it creates until you destroy them, in any order. A
+// pointer may be NULL only where its comment says so, or where its count is 0. Text is UTF-8.
+//
+// Vertices. Every per-vertex array has the order and the count of the mesh that you gave, with its
+// unused and duplicate vertices.
+//
+// Threads. Objects share nothing, and may be used from any thread. Functions that take a const
+// pointer to an object may run on it at the same time. One that takes a plain pointer needs the
+// object to itself, and a call that breaks this rule returns SUPPLE_BUSY. The exceptions are
+// supple_solver_cancel(), which may come at any time, and the destroy functions, which must come
+// last. A function that takes no object may always be called.
+//
+// Floating point. Results do not depend on your rounding mode, flush-to-zero or trap settings. Those
+// and the exception flags are left as they were found.
+//
+// Structs that may grow. Wherever the library fills a struct, you pass its sizeof. Structs of
+// options start with that size: fill one with its init function, then change what you need. A program
+// thus runs unchanged with any later library of the same ABI version.
+//
+// Generated from src/ffi. SPDX-License-Identifier: MIT OR Apache-2.0
+
+#ifndef SUPPLE_H
+#define SUPPLE_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+// -----------------------------------------------------------------------------------------------------------
+// Versions and errors
+// -----------------------------------------------------------------------------------------------------------
+
+/// Rises only when a program that was built against an older header would break.
+#define SUPPLE_ABI_VERSION 1
+
+/// What became of a call. The numbers never change, but a later library may add more.
+typedef enum SuppleStatus {
+    /// The call did what was asked.
+    SUPPLE_OK = 0,
+    /// A pointer is NULL, a value is out of range, or an array has the wrong count.
+    SUPPLE_INVALID_ARGUMENT = 1,
+    /// A mesh cannot be simulated as the kind of body that was asked for.
+    SUPPLE_INVALID_MESH = 2,
+    /// A body or collider was removed, or never existed.
+    SUPPLE_UNKNOWN_ID = 3,
+    /// A request is beyond a stated limit, or would not fit in memory.
+    SUPPLE_TOO_LARGE = 4,
+    /// A snapshot is damaged, or was taken of other bodies or colliders.
+    SUPPLE_INVALID_SNAPSHOT = 5,
+    /// A file's content is not what its format prescribes.
+    SUPPLE_INVALID_FILE = 6,
+    /// The system could not read or write a file.
+    SUPPLE_IO_ERROR = 7,
+    /// The step was cancelled. The solver is as it was before the step.
+    SUPPLE_CANCELLED = 8,
+    /// The step reached no finite result. The solver is as it was before the step.
+    SUPPLE_STEP_FAILED = 9,
+    /// Your buffer cannot hold the result.
+    SUPPLE_BUFFER_TOO_SMALL = 10,
+    /// Another thread is using the object.
+    SUPPLE_BUSY = 11,
+    /// A bug in the library. If the call was changing an object, that object refuses further changes,
+    /// but you can still read it and destroy it.
+    SUPPLE_INTERNAL_ERROR = 12,
+} SuppleStatus;
+
+/// The SUPPLE_ABI_VERSION of the library that is loaded. Check that it equals this header's.
+uint32_t supple_abi_version(void);
+
+/// The release of the library that is loaded, as "major.minor.patch". The text is never freed.
+const char *supple_version(void);
+
+/// Why the last call that failed on this thread did so: the argument, its value and what is allowed.
+/// Never NULL. The library owns the text, which lasts until this thread's next failure or its end.
+const char *supple_error_message(void);
+
+// -----------------------------------------------------------------------------------------------------------
+// Vectors, ids and arrays
+// -----------------------------------------------------------------------------------------------------------
+
+/// No array may have more items. A larger count is refused before anything is read or allocated.
+#define SUPPLE_MAX_COUNT 268435456
+
+/// What a mesh is simulated as.
+typedef enum SuppleKind {
+    /// A solid, or a rod if the mesh has only lines.
+    SUPPLE_KIND_AUTOMATIC = 0,
+    /// A volume: the mesh's tetrahedra, or else the inside of its faces.
+    SUPPLE_KIND_SOLID = 1,
+    /// A surface: the mesh's faces, or else the boundary of its tetrahedra.
+    SUPPLE_KIND_SHELL = 2,
+    /// Curves: every edge of the mesh.
+    SUPPLE_KIND_ROD = 3,
+} SuppleKind;
+
+/// The type of the numbers in an array.
+typedef enum SuppleScalar {
+    SUPPLE_SCALAR_FLOAT = 1,
+    SUPPLE_SCALAR_DOUBLE = 2,
+} SuppleScalar;
+
+/// Names a body of one solver. Bodies and colliders draw on one sequence of ids, from 1, and none is
+/// used twice.
+typedef uint32_t SuppleBodyId;
+
+/// Names a collider of one solver.
+typedef uint32_t SuppleColliderId;
+
+/// A point or a direction.
+typedef struct SuppleVec3 {
+    double x;
+    double y;
+    double z;
+} SuppleVec3;
+
+/// An array of yours that the library reads. An item is a vector of three adjacent numbers, or one
+/// number where the function says so. Items need no alignment, and may lie among other data:
+///
+///     SuppleInput positions = {&vertices[0].position, count, sizeof vertices[0], SUPPLE_SCALAR_FLOAT};
+typedef struct SuppleInput {
+    /// The first item.
+    const void *data;
+    /// The number of items.
+    size_t count;
+    /// Bytes from the start of one item to the start of the next, or 0 if nothing lies between them.
+    size_t stride;
+    SuppleScalar scalar;
+} SuppleInput;
+
+/// An array of yours that the library fills, described as a SuppleInput is. Bytes between items are
+/// left alone.
+typedef struct SuppleOutput {
+    void *data;
+    size_t count;
+    size_t stride;
+    SuppleScalar scalar;
+} SuppleOutput;
+
+// -----------------------------------------------------------------------------------------------------------
+// Meshes
+//
+// A mesh is vertices, with any of tetrahedra, faces and lines between them. It may be untidy: unused
+// and coincident vertices, repeated or flat faces, mixed winding and left-handed tetrahedra are all
+// fine. A mesh never changes, and whatever is made of it keeps its own copy.
+// -----------------------------------------------------------------------------------------------------------
+
+typedef struct SuppleMesh SuppleMesh;
+
+/// The contents of a mesh. Leave out what it does not have.
+typedef struct SuppleMeshArrays {
+    size_t size;
+    /// Positions, in metres.
+    SuppleInput vertices;
+    /// Four vertex indices for each tetrahedron.
+    const uint32_t *tetrahedra;
+    size_t tetrahedron_count;
+    /// The number of corners of each face, or NULL if all are triangles.
+    const uint32_t *face_sizes;
+    size_t face_count;
+    /// The vertex index of each corner, face after face.
+    const uint32_t *corners;
+    size_t corner_count;
+    /// Two vertex indices for each line segment.
+    const uint32_t *lines;
+    size_t line_count;
+} SuppleMeshArrays;
+
+/// Makes `arrays` describe an empty mesh. `size` is its sizeof.
+SuppleStatus supple_mesh_arrays_init(SuppleMeshArrays *arrays, size_t size);
+
+/// Copies `arrays` into a new mesh, which you destroy. On failure `*mesh` is NULL.
+SuppleStatus supple_mesh_create(const SuppleMeshArrays *arrays, SuppleMesh **mesh);
+
+/// Reads an OBJ, MEDIT (.mesh) or Gmsh (.msh) file into a new mesh, which you destroy. On failure
+/// `*mesh` is NULL.
+SuppleStatus supple_mesh_read(const char *path, SuppleMesh **mesh);
+
+/// Frees a mesh. NULL is allowed.
+void supple_mesh_destroy(SuppleMesh *mesh);
+
+/// Points `arrays` at the mesh's contents, which last as long as the mesh. The vertices are packed
+/// doubles, and every face has its size listed. `size` is the sizeof of `arrays`.
+SuppleStatus supple_mesh_get_arrays(const SuppleMesh *mesh,
+                                    SuppleMeshArrays *arrays,
+                                    size_t size);
+
+// -----------------------------------------------------------------------------------------------------------
+// Materials
+// -----------------------------------------------------------------------------------------------------------
+
+/// The elastic law. For small strains all agree with linear elasticity, ARAP with Poisson's ratio 0.
+typedef enum SuppleModel {
+    /// Keeps its volume under large stretch, as rubber and flesh do.
+    SUPPLE_MODEL_NEO_HOOKEAN = 0,
+    /// Linear elasticity in a frame that turns with the material.
+    SUPPLE_MODEL_COROTATIONAL = 1,
+    /// As rigid as possible: it does not keep its volume.
+    SUPPLE_MODEL_ARAP = 2,
+} SuppleModel;
+
+/// What a body is made of. Each value means the same in solids, shells and rods. The default is a soft
+/// rubber.
+typedef struct SuppleMaterial {
+    size_t size;
+    SuppleModel model;
+    /// Young's modulus in Pa. Higher is stiffer.
+    double young;
+    /// Poisson's ratio, from 0 to 0.4999. Higher keeps volume better.
+    double poisson;
+    /// In kg/m^3.
+    double density;
+    /// A time in seconds. It multiplies the stiffness and acts on the rate of strain, so it calms
+    /// vibration and never slows rigid motion.
+    double damping;
+    /// Coulomb's coefficient. Two that touch combine by their geometric mean.
+    double friction;
+    /// The drag coefficient in air of 1.2 kg/m^3. About 1 for a flat sheet.
+    double drag;
+    /// Of a shell, in metres.
+    double thickness;
+    /// Of a rod, in metres.
+    double radius;
+    /// Multiplies the resistance of shells and rods to bending and twist. 1 is a uniform sheet or wire,
+    /// fabrics and ropes have far less, and 0 gives membranes and springs.
+    double bending;
+} SuppleMaterial;
+
+/// A named material with plausible physical values.
+typedef struct SupplePreset {
+    /// In lower case, and terminated.
+    char name[32];
+    /// The kind of body that it usually is. Any preset suits any kind.
+    SuppleKind usual_kind;
+} SupplePreset;
+
+/// Fills `material` with the defaults. `size` is its sizeof.
+SuppleStatus supple_material_init(SuppleMaterial *material, size_t size);
+
+/// Fills `material` with the preset called `name`, such as "jelly" or "cotton". `size` is its sizeof.
+SuppleStatus supple_material_init_preset(SuppleMaterial *material, size_t size, const char *name);
+
+/// The number of presets.
+size_t supple_preset_count(void);
+
+/// Describes a preset, for a menu. Store its name and not its `index`, which may change between
+/// releases. `size` is the sizeof of `preset`.
+SuppleStatus supple_preset_get(size_t index, SupplePreset *preset, size_t size);
+
+// -----------------------------------------------------------------------------------------------------------
+// The solver
+//
+// A solver is a world of bodies and colliders, with its own threads. The same calls give the same
+// bytes on any number of threads.
+// -----------------------------------------------------------------------------------------------------------
+
+/// How a time step is solved. Given enough iterations, both reach the same answer.
+typedef enum SuppleMethod {
+    /// Newton's method on positions, stretches and stresses together. A few iterations at any stiffness.
+    SUPPLE_METHOD_COUPLED = 0,
+    /// Alternates between rotations and the other unknowns.
+    SUPPLE_METHOD_ALTERNATING = 1,
+} SuppleMethod;
+
+/// How time is discretised.
+typedef enum SuppleIntegrator {
+    /// Second order. Keeps wobble and spin alive.
+    SUPPLE_INTEGRATOR_BDF2 = 0,
+    /// First order. Calms all motion that a step does not resolve, and much of what it does.
+    SUPPLE_INTEGRATOR_BACKWARD_EULER = 1,
+} SuppleIntegrator;
+
+typedef struct SuppleSolver SuppleSolver;
+
+/// Settings of a whole solver. All but `threads` may change between steps.
+typedef struct SuppleSettings {
+    size_t size;
+    /// In m/s^2. The default is 9.81 along -z.
+    SuppleVec3 gravity;
+    /// The air's velocity in m/s. It acts on bodies whose material has drag.
+    SuppleVec3 wind;
+    /// A substep has converged when an iteration moves a body by less than this times its size.
+    double tolerance;
+    SuppleMethod method;
+    SuppleIntegrator integrator;
+    /// Equal parts into which a step is cut. With 0, the default, steps are shortened only while an
+    /// impact or a vibration calls for it.
+    uint32_t substeps;
+    /// The most iterations in a substep. A low cap bounds the cost of a frame, and stays stable.
+    uint32_t max_iterations;
+    /// The most alternations in an iteration of SUPPLE_METHOD_ALTERNATING.
+    uint32_t inner_iterations;
+    /// Threads to work on. 1 starts no thread, and works on yours. 0, the default, is one for each core.
+    uint32_t threads;
+} SuppleSettings;
+
+/// Fills `settings` with the defaults. `size` is its sizeof.
+SuppleStatus supple_settings_init(SuppleSettings *settings, size_t size);
+
+/// Makes an empty solver, which you destroy. `settings` may be NULL for the defaults. On failure
+/// `*solver` is NULL.
+SuppleStatus supple_solver_create(const SuppleSettings *settings, SuppleSolver **solver);
+
+/// Frees a solver with its bodies and colliders, and waits for its threads to end. NULL is allowed.
+void supple_solver_destroy(SuppleSolver *solver);
+
+/// Fills `settings` with those in force. `size` is its sizeof.
+SuppleStatus supple_solver_get_settings(const SuppleSolver *solver,
+                                        SuppleSettings *settings,
+                                        size_t size);
+
+/// Changes the settings, but for `threads`, which keeps its value.
+SuppleStatus supple_solver_set_settings(SuppleSolver *solver, const SuppleSettings *settings);
+
+/// Advances by `seconds`, which may differ from step to step. A step that fails or is cancelled leaves
+/// the solver as it was. One that runs out of iterations succeeds, and its statistics say so.
+SuppleStatus supple_solver_step(SuppleSolver *solver, double seconds);
+
+/// Makes the running step, or else the next one, return SUPPLE_CANCELLED. Call it from any thread, at
+/// any time before the solver is destroyed. It does not wait.
+SuppleStatus supple_solver_cancel(const SuppleSolver *solver);
+
+/// Saves all that can change into your `buffer` of `capacity` bytes: motion, settings, materials, pins,
+/// stitches, loads and the colliders' poses. Saving does not alter the run.
+///
+/// `*length` receives the snapshot's length in bytes, also when the status is SUPPLE_BUFFER_TOO_SMALL.
+/// To ask for the length alone, pass a NULL buffer with a capacity of 0. That succeeds, and costs as much
+/// as saving, so keep the buffer.
+SuppleStatus supple_solver_snapshot(const SuppleSolver *solver,
+                                    void *buffer,
+                                    size_t capacity,
+                                    size_t *length);
+
+/// Returns to a snapshot of `length` bytes, from this solver or another with the same bodies and
+/// colliders. The run goes on to the same bytes. A damaged or foreign snapshot is refused.
+SuppleStatus supple_solver_restore(SuppleSolver *solver, const void *snapshot, size_t length);
+
+// -----------------------------------------------------------------------------------------------------------
+// Statistics, warnings and the log
+//
+// Statistics and warnings describe the last step that succeeded. Restoring a snapshot clears them.
+// -----------------------------------------------------------------------------------------------------------
+
+/// What a warning is about. A later library may add more.
+typedef enum SuppleWarningKind {
+    /// Surfaces cross or touch exactly. They ignore each other there until they part.
+    SUPPLE_WARNING_KIND_CROSSED = 1,
+    /// Contact could not be kept: a pin was dragged through a collider, or a body was pinched.
+    SUPPLE_WARNING_KIND_PINCHED = 2,
+    /// A shell or rod is thicker than its edges are long, so that it touches itself only loosely.
+    SUPPLE_WARNING_KIND_THICK = 3,
+} SuppleWarningKind;
+
+/// How grave a line of the log is. A later library may add more.
+typedef enum SuppleLogLevel {
+    /// A call on the solver failed, for a reason other than cancelling or a small buffer.
+    SUPPLE_LOG_LEVEL_ERROR = 1,
+    /// The message of a SuppleWarning.
+    SUPPLE_LOG_LEVEL_WARNING = 2,
+} SuppleLogLevel;
+
+/// The work done in one step. Times are summed over groups of bodies, which may run side by side.
+typedef struct SuppleStatistics {
+    /// Whether every substep met the tolerance.
+    bool converged;
+    /// Parts into which the step was cut.
+    uint32_t substeps;
+    /// Iterations, over all substeps. Of groups of bodies solved apart, the slowest counts.
+    uint32_t iterations;
+    /// Conjugate-gradient iterations, over all groups.
+    uint32_t linear_iterations;
+    /// Times that a preconditioner was renewed.
+    uint32_t factorizations;
+    /// Contacts that carry force at the end of the step.
+    uint32_t contacts;
+    /// Wall time of the whole step.
+    double seconds;
+    /// Time in the elements: stretches, materials, forces and the line search.
+    double element_seconds;
+    /// Time assembling and factoring preconditioners.
+    double factor_seconds;
+    /// Time in conjugate gradients.
+    double solve_seconds;
+    /// Time detecting collisions and updating contacts.
+    double contact_seconds;
+} SuppleStatistics;
+
+/// Input that a step could not satisfy, and went on without.
+typedef struct SuppleWarning {
+    SuppleWarningKind kind;
+    /// The body that it happened to.
+    SuppleBodyId body;
+    /// Where, as ascending indices into that body's mesh.
+    const uint32_t *vertices;
+    size_t vertex_count;
+    /// The same in a sentence, with the names of the bodies and colliders.
+    const char *message;
+} SuppleWarning;
+
+/// Receives a line of the log, which lasts only for the call. It runs on the thread that called the
+/// library, just before that call returns. It may use the solver, but must not destroy it, throw or jump.
+typedef void (*SuppleLogCallback)(void *context, SuppleLogLevel level, const char *message);
+
+/// Fills `statistics`, with zeros before the first step. `size` is its sizeof.
+SuppleStatus supple_solver_get_statistics(const SuppleSolver *solver,
+                                          SuppleStatistics *statistics,
+                                          size_t size);
+
+/// Gives the number of warnings.
+SuppleStatus supple_solver_get_warning_count(const SuppleSolver *solver, size_t *count);
+
+/// Fills `warning`. `size` is its sizeof. The solver owns what it points to, which lasts until the
+/// solver is next stepped, restored or destroyed.
+SuppleStatus supple_solver_get_warning(const SuppleSolver *solver,
+                                       size_t index,
+                                       SuppleWarning *warning,
+                                       size_t size);
+
+/// Sends the solver's warnings and errors to `callback`, or nowhere if it is NULL. The solver keeps
+/// `context`, which may be NULL, only to hand it back.
+SuppleStatus supple_solver_set_log_callback(SuppleSolver *solver, SuppleLogCallback callback, void *context);
+
+// -----------------------------------------------------------------------------------------------------------
+// Bodies
+//
+// Bodies may be added, changed and removed between any two steps. Setting what a body already has
+// costs and changes nothing, except for its positions and velocities.
+// -----------------------------------------------------------------------------------------------------------
+
+/// Whether a body collides with itself.
+typedef enum SuppleSelfCollision {
+    /// On for shells and rods, and off for solids.
+    SUPPLE_SELF_COLLISION_AUTOMATIC = 0,
+    SUPPLE_SELF_COLLISION_OFF = 1,
+    SUPPLE_SELF_COLLISION_ON = 2,
+} SuppleSelfCollision;
+
+/// How a mesh becomes a body.
+typedef struct SuppleBodyOptions {
+    size_t size;
+    /// What warnings call the body, or NULL for its id.
+    const char *name;
+    SuppleKind kind;
+    SuppleSelfCollision self_collision;
+    /// Cells along the longest side of the lattice that fills a surface. More shows finer deformation
+    /// and takes longer. 0, the default, takes it from a budget of elements.
+    uint32_t resolution;
+    /// The velocity at the start, in m/s.
+    SuppleVec3 velocity;
+    /// The spin about the centre of mass at the start, in rad/s.
+    SuppleVec3 angular_velocity;
+} SuppleBodyOptions;
+
+/// Fills `options` with the defaults. `size` is its sizeof.
+SuppleStatus supple_body_options_init(SuppleBodyOptions *options, size_t size);
+
+/// Adds a body that starts, and is at rest, in the shape of `mesh`, and gives its id. `material` and
+/// `options` may be NULL for the defaults.
+SuppleStatus supple_body_add(SuppleSolver *solver,
+                             const SuppleMesh *mesh,
+                             const SuppleMaterial *material,
+                             const SuppleBodyOptions *options,
+                             SuppleBodyId *body);
+
+/// Adds a solid made of the tetrahedra of `cage`, which carry `skin`, and gives its id. The body's
+/// vertices are the skin's. `material` and `options` may be NULL for the defaults.
+SuppleStatus supple_body_add_skinned(SuppleSolver *solver,
+                                     const SuppleMesh *cage,
+                                     const SuppleMesh *skin,
+                                     const SuppleMaterial *material,
+                                     const SuppleBodyOptions *options,
+                                     SuppleBodyId *body);
+
+/// Removes a body, with its pins and stitches.
+SuppleStatus supple_body_remove(SuppleSolver *solver, SuppleBodyId body);
+
+/// Gives what the body is simulated as, which is never SUPPLE_KIND_AUTOMATIC.
+SuppleStatus supple_body_get_kind(const SuppleSolver *solver, SuppleBodyId body, SuppleKind *kind);
+
+/// Gives the count that each of the body's per-vertex arrays must have.
+SuppleStatus supple_body_get_vertex_count(const SuppleSolver *solver, SuppleBodyId body, size_t *count);
+
+/// Writes where each vertex is, in metres.
+SuppleStatus supple_body_get_positions(const SuppleSolver *solver, SuppleBodyId body, SuppleOutput positions);
+
+/// Writes the velocity of each vertex, in m/s.
+SuppleStatus supple_body_get_velocities(const SuppleSolver *solver,
+                                        SuppleBodyId body,
+                                        SuppleOutput velocities);
+
+/// Writes one number for each vertex: the mass that it stands for, in kg. They sum to the body's.
+SuppleStatus supple_body_get_masses(const SuppleSolver *solver, SuppleBodyId body, SuppleOutput masses);
+
+/// Writes one number for each vertex: the von Mises stress, in Pa.
+SuppleStatus supple_body_get_stress(const SuppleSolver *solver, SuppleBodyId body, SuppleOutput stress);
+
+/// Writes one number for each vertex: the principal stretch furthest from 1, less 1. It has no unit, and
+/// is negative in compression.
+SuppleStatus supple_body_get_strain(const SuppleSolver *solver, SuppleBodyId body, SuppleOutput strain);
+
+/// Copies the elements that are simulated, where they are now, into a new mesh, which you destroy. For a
+/// filled surface that is its lattice. On failure `*elements` is NULL.
+SuppleStatus supple_body_copy_elements(const SuppleSolver *solver, SuppleBodyId body, SuppleMesh **elements);
+
+/// Fills `material` with the body's. `size` is its sizeof.
+SuppleStatus supple_body_get_material(const SuppleSolver *solver,
+                                      SuppleBodyId body,
+                                      SuppleMaterial *material,
+                                      size_t size);
+
+/// Changes the body's material.
+SuppleStatus supple_body_set_material(SuppleSolver *solver,
+                                      SuppleBodyId body,
+                                      const SuppleMaterial *material);
+
+/// Multiplies the material's Young's modulus by one positive number for each vertex.
+SuppleStatus supple_body_set_young_scale(SuppleSolver *solver, SuppleBodyId body, SuppleInput factors);
+
+/// Multiplies the material's density by one positive number for each vertex.
+SuppleStatus supple_body_set_density_scale(SuppleSolver *solver, SuppleBodyId body, SuppleInput factors);
+
+/// Sets the shape in which the body is free of stress, in metres. Its mass stays as it was.
+SuppleStatus supple_body_set_rest_positions(SuppleSolver *solver, SuppleBodyId body, SuppleInput positions);
+
+/// Moves the body at once to `positions`, in metres, through whatever is in the way. Its pins' targets go
+/// with it.
+SuppleStatus supple_body_set_positions(SuppleSolver *solver, SuppleBodyId body, SuppleInput positions);
+
+/// Sets the velocity of each vertex, in m/s.
+SuppleStatus supple_body_set_velocities(SuppleSolver *solver, SuppleBodyId body, SuppleInput velocities);
+
+/// Sets a force on each vertex, in newtons, which acts until it is set again.
+SuppleStatus supple_body_set_forces(SuppleSolver *solver, SuppleBodyId body, SuppleInput forces);
+
+/// Sets the pressure inside the body's closed surface, in Pa above the air's.
+SuppleStatus supple_body_set_pressure(SuppleSolver *solver, SuppleBodyId body, double pressure);
+
+/// Turns the body's collisions with itself on or off.
+SuppleStatus supple_body_enable_self_collision(SuppleSolver *solver, SuppleBodyId body, bool enabled);
+
+// -----------------------------------------------------------------------------------------------------------
+// Pins, stitches and picking
+//
+// `vertices` are indices into the mesh that the body was made from.
+// -----------------------------------------------------------------------------------------------------------
+
+/// Where a ray meets a body.
+typedef struct SuppleHit {
+    /// The body that was hit, or 0 if none was.
+    SuppleBodyId body;
+    /// The vertex of its mesh that is nearest to the point.
+    uint32_t vertex;
+    /// The point that was hit.
+    SuppleVec3 point;
+    /// The unit normal there, facing the ray's origin.
+    SuppleVec3 normal;
+    /// From the ray's origin to the point, in metres.
+    double distance;
+} SuppleHit;
+
+/// Pins `count` vertices where they are, so that they follow their targets exactly. A vertex that is
+/// already pinned keeps its target. An element whose vertices are all pinned also holds its orientation,
+/// so two pinned neighbours clamp a rod.
+SuppleStatus supple_body_pin(SuppleSolver *solver, SuppleBodyId body, const uint32_t *vertices, size_t count);
+
+/// Pins `count` vertices where they are, by springs. `frequencies` has one number for each of them: the
+/// rate in Hz at which its spring would swing the vertex's own mass. A vertex that is already pinned
+/// keeps its target and takes the new strength.
+SuppleStatus supple_body_pin_soft(SuppleSolver *solver,
+                                  SuppleBodyId body,
+                                  const uint32_t *vertices,
+                                  size_t count,
+                                  SuppleInput frequencies);
+
+/// Lets `count` vertices go. Those that are not pinned are passed over.
+SuppleStatus supple_body_unpin(SuppleSolver *solver,
+                               SuppleBodyId body,
+                               const uint32_t *vertices,
+                               size_t count);
+
+/// Gives `count` pinned vertices one target each, in metres, which they reach at a steady speed by the
+/// end of the next step.
+SuppleStatus supple_body_move_pins(SuppleSolver *solver,
+                                   SuppleBodyId body,
+                                   const uint32_t *vertices,
+                                   size_t count,
+                                   SuppleInput targets);
+
+/// Sews two bodies together, or one to itself. `pairs` has two indices for each of `pair_count`
+/// stitches: a vertex of `first`, then one of `second`. A seam that is open closes over half a second.
+SuppleStatus supple_body_stitch(SuppleSolver *solver,
+                                SuppleBodyId first,
+                                SuppleBodyId second,
+                                const uint32_t *pairs,
+                                size_t pair_count);
+
+/// Cuts every stitch between two bodies, or within one.
+SuppleStatus supple_body_unstitch(SuppleSolver *solver, SuppleBodyId first, SuppleBodyId second);
+
+/// Fills `hit` with the first body along a ray. A miss succeeds, with `hit->body` 0. `origin` is in
+/// metres, and `direction` may have any length but zero. `size` is the sizeof of `hit`.
+SuppleStatus supple_solver_ray_cast(const SuppleSolver *solver,
+                                    SuppleVec3 origin,
+                                    SuppleVec3 direction,
+                                    SuppleHit *hit,
+                                    size_t size);
+
+/// Pulls the body by a vertex toward `target`, in metres, with a spring that suits its mass. Call again
+/// to move the target. A body has one grab at a time.
+SuppleStatus supple_body_grab(SuppleSolver *solver, SuppleBodyId body, uint32_t vertex, SuppleVec3 target);
+
+/// Ends the body's grab, if it has one.
+SuppleStatus supple_body_release_grab(SuppleSolver *solver, SuppleBodyId body);
+
+// -----------------------------------------------------------------------------------------------------------
+// Colliders
+//
+// A collider pushes bodies and is not pushed. It has a shape, and a transform of that shape which starts
+// as the identity. To couple one with a rigid body of yours, make its shape about the centre of mass,
+// move it before each step, and apply its load after.
+// -----------------------------------------------------------------------------------------------------------
+
+/// What a collider has besides its shape.
+typedef struct SuppleColliderOptions {
+    size_t size;
+    /// What warnings call the collider, or NULL for its id.
+    const char *name;
+    /// Coulomb's coefficient. Two that touch combine by their geometric mean.
+    double friction;
+} SuppleColliderOptions;
+
+/// An affine map. It takes the point p to p.x * x_axis + p.y * y_axis + p.z * z_axis + translation.
+typedef struct SuppleTransform {
+    SuppleVec3 x_axis;
+    SuppleVec3 y_axis;
+    SuppleVec3 z_axis;
+    /// In metres.
+    SuppleVec3 translation;
+} SuppleTransform;
+
+/// What bodies did to a collider, as a mean over the last step.
+typedef struct SuppleLoad {
+    /// In newtons.
+    SuppleVec3 force;
+    /// In newton metres, about the translation of the collider's transform.
+    SuppleVec3 torque;
+} SuppleLoad;
+
+/// Fills `options` with the defaults. `size` is its sizeof.
+SuppleStatus supple_collider_options_init(SuppleColliderOptions *options, size_t size);
+
+/// Adds a half-space, and gives its id. `point` is on its boundary, in metres. `normal` points to the
+/// free side, and may have any length but zero. `options` may be NULL for the defaults.
+SuppleStatus supple_collider_add_plane(SuppleSolver *solver,
+                                       SuppleVec3 point,
+                                       SuppleVec3 normal,
+                                       const SuppleColliderOptions *options,
+                                       SuppleColliderId *collider);
+
+/// Adds a solid ball, in metres, and gives its id. `options` may be NULL for the defaults.
+SuppleStatus supple_collider_add_sphere(SuppleSolver *solver,
+                                        SuppleVec3 center,
+                                        double radius,
+                                        const SuppleColliderOptions *options,
+                                        SuppleColliderId *collider);
+
+/// Adds the faces of `mesh`, or the boundary of its tetrahedra, and gives their id. They may be open or
+/// closed, and are solid from both sides. `options` may be NULL for the defaults.
+SuppleStatus supple_collider_add_mesh(SuppleSolver *solver,
+                                      const SuppleMesh *mesh,
+                                      const SuppleColliderOptions *options,
+                                      SuppleColliderId *collider);
+
+/// Removes a collider.
+SuppleStatus supple_collider_remove(SuppleSolver *solver, SuppleColliderId collider);
+
+/// Changes the collider's coefficient of friction.
+SuppleStatus supple_collider_set_friction(SuppleSolver *solver, SuppleColliderId collider, double friction);
+
+/// Gives the transform that the collider reaches by the end of the next step, pushing bodies on its way.
+SuppleStatus supple_collider_move(SuppleSolver *solver,
+                                  SuppleColliderId collider,
+                                  SuppleTransform transform);
+
+/// Sets the collider's transform at once, without sweeping anything along.
+SuppleStatus supple_collider_place(SuppleSolver *solver,
+                                   SuppleColliderId collider,
+                                   SuppleTransform transform);
+
+/// Gives the positions, in metres and before the transform, that the vertices of a mesh collider reach by
+/// the end of the next step.
+SuppleStatus supple_collider_deform(SuppleSolver *solver, SuppleColliderId collider, SuppleInput positions);
+
+/// Fills `load` with the force and torque that bodies put on the collider. `size` is its sizeof.
+SuppleStatus supple_collider_get_load(const SuppleSolver *solver,
+                                      SuppleColliderId collider,
+                                      SuppleLoad *load,
+                                      size_t size);
+
+// Fails to compile where enums are not 32 bits wide, as with -fshort-enums.
+typedef char SuppleEnumsAre32Bits[sizeof(SuppleStatus) == 4 ? 1 : -1];
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

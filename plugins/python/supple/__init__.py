@@ -1,0 +1,69 @@
+"""Solids, cloth and rods by mixed variational finite elements.
+
+    import supple
+
+    with supple.Solver() as solver:
+        solver.add_plane(point=(0, 0, 0), normal=(0, 0, 1))
+        body = solver.add_body(supple.Mesh.read("cow.obj"), supple.Material.preset("jelly"))
+        for _ in range(48):
+            solver.step(1 / 24)
+        print(body.positions())
+
+Units are SI. Every per-vertex array has the order and the length of the body's mesh. Whatever is
+refused raises a `SuppleError` and changes nothing. The native library is loaded when first needed.
+"""
+
+from ._abi import VERSION as __version__
+from ._body import Body
+from ._collider import Collider
+from ._errors import (
+    BusyError,
+    CancelledError,
+    FileError,
+    InternalError,
+    InvalidArgumentError,
+    InvalidMeshError,
+    InvalidSnapshotError,
+    LibraryError,
+    StepFailedError,
+    SuppleError,
+    TooLargeError,
+    UnknownIdError,
+)
+from ._library import library_path
+from ._mesh import Mesh
+from ._options import Integrator, Kind, Material, Method, Model, Settings, presets
+from ._report import Hit, Load, Statistics, StepWarning
+from ._solver import Solver
+
+__all__ = [
+    "Body",
+    "BusyError",
+    "CancelledError",
+    "Collider",
+    "FileError",
+    "Hit",
+    "Integrator",
+    "InternalError",
+    "InvalidArgumentError",
+    "InvalidMeshError",
+    "InvalidSnapshotError",
+    "Kind",
+    "LibraryError",
+    "Load",
+    "Material",
+    "Mesh",
+    "Method",
+    "Model",
+    "Settings",
+    "Solver",
+    "Statistics",
+    "StepFailedError",
+    "StepWarning",
+    "SuppleError",
+    "TooLargeError",
+    "UnknownIdError",
+    "__version__",
+    "library_path",
+    "presets",
+]

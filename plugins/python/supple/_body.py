@@ -1,0 +1,173 @@
+"""Bodies, with their pins and stitches."""
+
+from __future__ import annotations
+
+import ctypes
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _abi, _convert
+from ._convert import Floats
+from ._errors import InvalidArgumentError
+from ._library import call, filled
+from ._mesh import Mesh
+from ._options import Kind, Material, decode_material, encode_material
+
+if TYPE_CHECKING:
+    from ._solver import Solver
+
+
+@dataclass(frozen=True)
+class Body:
+    """A body in a solver, as `Solver.add_body` returns it. Two that name the same body are equal.
+
+    Setting what a body already has costs and changes nothing, except for its positions and velocities.
+    A method that returns an array makes one of float64, or fills `out`: float32 or float64, with any
+    stride between its rows.
+    """
+
+    solver: Solver
+    id: int
+
+    def remove(self) -> None:
+        """Removes the body, with its pins and stitches."""
+        self._call("remove")
+
+    @property
+    def kind(self) -> Kind:
+        """What the body is simulated as."""
+        found = ctypes.c_int()
+        self._call("get_kind", found)
+        kind: Kind = _convert.named(found.value, _abi.KIND)
+        return kind
+
+    @property
+    def vertex_count(self) -> int:
+        """The length of the body's per-vertex arrays."""
+        count = ctypes.c_size_t()
+        self._call("get_vertex_count", count)
+        return count.value
+
+    @property
+    def material(self) -> Material:
+        """The material in force."""
+        return decode_material(filled(_abi.Material, "body_get_material", self.solver._handle, self.id))
+
+    def positions(self, out: Floats | None = None) -> Floats:
+        """Where each vertex is: (n, 3)."""
+        return self._get("positions", 3, out)
+
+    def velocities(self, out: Floats | None = None) -> Floats:
+        """In m/s: (n, 3)."""
+        return self._get("velocities", 3, out)
+
+    def masses(self, out: Floats | None = None) -> Floats:
+        """The mass that each vertex stands for, in kg. They sum to the body's."""
+        return self._get("masses", 1, out)
+
+    def stress(self, out: Floats | None = None) -> Floats:
+        """The von Mises stress at each vertex, in Pa."""
+        return self._get("stress", 1, out)
+
+    def strain(self, out: Floats | None = None) -> Floats:
+        """At each vertex, the principal stretch furthest from 1, less 1. Negative in compression."""
+        return self._get("strain", 1, out)
+
+    def elements(self) -> Mesh:
+        """The elements that are simulated, where they are now: for a filled surface, its lattice."""
+        return Mesh._made_by("body_copy_elements", self.solver._handle, self.id)
+
+    def set_material(self, material: Material) -> None:
+        """Changes what the body is made of."""
+        self._call("set_material", encode_material(material))
+
+    def set_young_scale(self, factors: ArrayLike) -> None:
+        """Multiplies Young's modulus by a positive factor for each vertex."""
+        self._call("set_young_scale", _convert.input_array("factors", factors, 1))
+
+    def set_density_scale(self, factors: ArrayLike) -> None:
+        """Multiplies the density by a positive factor for each vertex."""
+        self._call("set_density_scale", _convert.input_array("factors", factors, 1))
+
+    def set_rest_positions(self, positions: ArrayLike) -> None:
+        """Sets the shape in which the body is free of stress. Its mass stays as it was."""
+        self._call("set_rest_positions", _convert.input_array("positions", positions, 3))
+
+    def set_positions(self, positions: ArrayLike) -> None:
+        """Moves the body at once, through whatever is in the way. Its pins' targets go with it."""
+        self._call("set_positions", _convert.input_array("positions", positions, 3))
+
+    def set_velocities(self, velocities: ArrayLike) -> None:
+        """Sets the velocity of each vertex, in m/s."""
+        self._call("set_velocities", _convert.input_array("velocities", velocities, 3))
+
+    def set_forces(self, forces: ArrayLike) -> None:
+        """Sets a force on each vertex, in newtons, which acts until it is set again."""
+        self._call("set_forces", _convert.input_array("forces", forces, 3))
+
+    def set_pressure(self, pressure: float) -> None:
+        """Sets the pressure inside the body's closed surface, in Pa above the air's."""
+        self._call("set_pressure", _convert.number("pressure", pressure))
+
+    def set_self_collision(self, enabled: bool) -> None:
+        """Turns the body's collisions with itself on or off."""
+        self._call("enable_self_collision", _convert.code("enabled", enabled, {False: 0, True: 1}))
+
+    def pin(self, vertices: ArrayLike, frequency: ArrayLike | None = None) -> None:
+        """Pins vertices where they are. One that is pinned keeps its target and takes the new strength.
+
+        `frequency`, one for all or one for each, makes the pins springs that would swing their vertex's
+        own mass at that rate, in Hz.
+        """
+        pointer, count = _convert.indices("vertices", vertices)
+        if frequency is None:
+            self._call("pin", pointer, count)
+            return
+        rates = _convert.numeric("frequency", frequency)
+        each = np.full(count, rates) if rates.ndim == 0 else rates
+        self._call("pin_soft", pointer, count, _convert.input_array("frequency", each, 1))
+
+    def unpin(self, vertices: ArrayLike) -> None:
+        """Lets vertices go. Those that are not pinned are passed over."""
+        self._call("unpin", *_convert.indices("vertices", vertices))
+
+    def move_pins(self, vertices: ArrayLike, targets: ArrayLike) -> None:
+        """Gives pinned vertices one target each, which they reach by the end of the next step."""
+        pointer, count = _convert.indices("vertices", vertices)
+        self._call("move_pins", pointer, count, _convert.input_array("targets", targets, 3))
+
+    def stitch(self, other: Body, pairs: ArrayLike) -> None:
+        """Sews this body to `other`, or to itself. Each row of `pairs` is a vertex of this and one of that.
+
+        A seam that is open closes over half a second.
+        """
+        self._call("stitch", self._neighbour(other), *_convert.indices("pairs", pairs, 2))
+
+    def unstitch(self, other: Body) -> None:
+        """Cuts every stitch between the two."""
+        self._call("unstitch", self._neighbour(other))
+
+    def grab(self, vertex: int, target: ArrayLike) -> None:
+        """Pulls the body by a vertex toward `target`. Call again to move the target."""
+        self._call("grab", _convert.natural("vertex", vertex), _convert.vec3("target", target))
+
+    def release_grab(self) -> None:
+        """Ends the body's grab, if it has one."""
+        self._call("release_grab")
+
+    def _call(self, verb: str, *arguments: object) -> None:
+        call(f"body_{verb}", self.solver._handle, self.id, *arguments)
+
+    def _get(self, noun: str, width: int, out: Floats | None) -> Floats:
+        if out is None:
+            out = np.empty((self.vertex_count, width) if width > 1 else self.vertex_count)
+        self._call(f"get_{noun}", _convert.output_array(out, width))
+        return out
+
+    def _neighbour(self, other: Body) -> int:
+        if _convert.instance("other", other, Body).solver is not self.solver:
+            raise InvalidArgumentError("the two bodies are in different solvers")
+        return other.id

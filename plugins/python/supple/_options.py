@@ -1,0 +1,137 @@
+"""Settings and materials. Their defaults and the presets are the library's."""
+
+from __future__ import annotations
+
+import ctypes
+import functools
+from collections.abc import Callable
+from dataclasses import dataclass, field, fields, replace
+from typing import Any, Literal, TypeAlias
+
+from . import _abi, _convert
+from ._convert import Vector
+from ._library import call, filled, library
+
+Kind: TypeAlias = Literal["solid", "shell", "rod"]
+Model: TypeAlias = Literal["neo-hookean", "corotational", "arap"]
+Method: TypeAlias = Literal["coupled", "alternating"]
+Integrator: TypeAlias = Literal["bdf2", "backward-euler"]
+
+
+@functools.cache
+def _defaults() -> dict[str, object]:
+    settings = decode_settings(filled(_abi.Settings, "settings_init"))
+    return vars(settings) | vars(decode_material(filled(_abi.Material, "material_init")))
+
+
+def _default(name: str) -> Callable[[], Any]:
+    return lambda: _defaults()[name]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """Settings of a whole solver. All but `threads` may change between steps."""
+
+    gravity: Vector = field(default_factory=_default("gravity"))
+    """In m/s². The default is 9.81 along -z."""
+    wind: Vector = field(default_factory=_default("wind"))
+    """The air's velocity in m/s. It acts on bodies whose material has drag."""
+    method: Method = field(default_factory=_default("method"))
+    integrator: Integrator = field(default_factory=_default("integrator"))
+    substeps: int | None = field(default_factory=_default("substeps"))
+    """Equal parts into which a step is cut. With None, steps are shortened only when they need it."""
+    tolerance: float = field(default_factory=_default("tolerance"))
+    """A substep has converged when an iteration moves a body by less than this times its size."""
+    max_iterations: int = field(default_factory=_default("max_iterations"))
+    """The most iterations in a substep. A low cap bounds the cost and stays stable."""
+    inner_iterations: int = field(default_factory=_default("inner_iterations"))
+    """The most alternations in an iteration of the alternating method."""
+    threads: int | None = field(default_factory=_default("threads"))
+    """Threads to work on, which never changes a result. 1 starts none, and None is one for each core."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Material:
+    """What a body is made of. Each value means the same in solids, shells and rods."""
+
+    model: Model = field(default_factory=_default("model"))
+    young: float = field(default_factory=_default("young"))
+    """Young's modulus in Pa. Higher is stiffer."""
+    poisson: float = field(default_factory=_default("poisson"))
+    """Poisson's ratio, from 0 to 0.4999. Higher keeps volume better."""
+    density: float = field(default_factory=_default("density"))
+    """In kg/m³."""
+    damping: float = field(default_factory=_default("damping"))
+    """A time in seconds that multiplies the stiffness. It calms vibration, and never slows rigid motion."""
+    friction: float = field(default_factory=_default("friction"))
+    """Coulomb's coefficient. Two that touch combine by their geometric mean."""
+    drag: float = field(default_factory=_default("drag"))
+    """The drag coefficient in air of 1.2 kg/m³. About 1 for a flat sheet."""
+    thickness: float = field(default_factory=_default("thickness"))
+    """Of a shell, in metres."""
+    radius: float = field(default_factory=_default("radius"))
+    """Of a rod, in metres."""
+    bending: float = field(default_factory=_default("bending"))
+    """Multiplies the resistance of shells and rods to bending and twist. 0 gives membranes and springs."""
+
+    @staticmethod
+    def preset(name: str, **changes: Any) -> Material:
+        """The preset called `name`, with any fields changed: `Material.preset("jelly", young=5e4)`."""
+        for key in changes:
+            if key not in _MATERIAL_FIELDS:
+                raise _convert.refusal("a field", repr(key), "one of " + ", ".join(_MATERIAL_FIELDS))
+        material = _abi.Material()
+        call("material_init_preset", material, ctypes.sizeof(material), _convert.text("name", name))
+        return replace(decode_material(material), **changes)
+
+
+_MATERIAL_FIELDS = [item.name for item in fields(Material)]
+_MATERIAL_NUMBERS = [name for name in _MATERIAL_FIELDS if name != "model"]
+
+
+def presets() -> dict[str, Kind]:
+    """The name of every preset, with the kind of body that it usually is. Any preset suits any kind."""
+    found = (filled(_abi.Preset, "preset_get", index) for index in range(library().supple_preset_count()))
+    return {preset.name.decode(): _convert.named(preset.usual_kind, _abi.KIND) for preset in found}
+
+
+def encode_settings(settings: Settings) -> _abi.Settings:
+    _convert.instance("settings", settings, Settings)
+    return _abi.Settings(
+        size=ctypes.sizeof(_abi.Settings),
+        gravity=_convert.vec3("gravity", settings.gravity),
+        wind=_convert.vec3("wind", settings.wind),
+        method=_convert.code("method", settings.method, _abi.METHOD),
+        integrator=_convert.code("integrator", settings.integrator, _abi.INTEGRATOR),
+        substeps=_convert.natural("substeps", settings.substeps or 0),
+        tolerance=_convert.number("tolerance", settings.tolerance),
+        max_iterations=_convert.natural("max_iterations", settings.max_iterations),
+        inner_iterations=_convert.natural("inner_iterations", settings.inner_iterations),
+        threads=_convert.natural("threads", settings.threads or 0),
+    )
+
+
+def decode_settings(settings: _abi.Settings) -> Settings:
+    return Settings(
+        gravity=_convert.vector(settings.gravity),
+        wind=_convert.vector(settings.wind),
+        method=_convert.named(settings.method, _abi.METHOD),
+        integrator=_convert.named(settings.integrator, _abi.INTEGRATOR),
+        substeps=settings.substeps or None,
+        tolerance=settings.tolerance,
+        max_iterations=settings.max_iterations,
+        inner_iterations=settings.inner_iterations,
+        threads=settings.threads or None,
+    )
+
+
+def encode_material(material: Material) -> _abi.Material:
+    _convert.instance("material", material, Material)
+    numbers = {name: _convert.number(name, getattr(material, name)) for name in _MATERIAL_NUMBERS}
+    model = _convert.code("model", material.model, _abi.MODEL)
+    return _abi.Material(size=ctypes.sizeof(_abi.Material), model=model, **numbers)
+
+
+def decode_material(material: _abi.Material) -> Material:
+    numbers = {name: getattr(material, name) for name in _MATERIAL_NUMBERS}
+    return Material(model=_convert.named(material.model, _abi.MODEL), **numbers)

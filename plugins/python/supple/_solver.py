@@ -1,0 +1,177 @@
+"""The solver."""
+
+from __future__ import annotations
+
+import ctypes
+from dataclasses import fields
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _abi, _convert
+from ._body import Body
+from ._collider import Collider
+from ._errors import InvalidArgumentError
+from ._library import Handle, call, check, filled, library
+from ._mesh import Mesh, handle_of
+from ._options import Kind, Material, Settings, decode_settings, encode_material, encode_settings
+from ._report import Hit, Statistics, StepWarning
+
+
+class Solver:
+    """A world of bodies and colliders. Solvers share nothing.
+
+    Other Python threads run during a step, and may `cancel` it. Any other call on the solver meanwhile
+    raises `BusyError`.
+    """
+
+    def __init__(self, settings: Settings | None = None) -> None:
+        encoded = None if settings is None else encode_settings(settings)
+        self._open: Handle | None = Handle("solver", "solver_create", encoded)
+        self._snapshot_capacity = 0
+
+    def close(self) -> None:
+        """Frees the solver and ends its threads now, and not only when the last reference to it goes."""
+        self._open = None
+
+    def __enter__(self) -> Solver:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    @property
+    def _handle(self) -> Handle:
+        if (handle := self._open) is None:
+            raise InvalidArgumentError("the solver is closed")
+        return handle
+
+    @property
+    def settings(self) -> Settings:
+        """The settings in force."""
+        return decode_settings(filled(_abi.Settings, "solver_get_settings", self._handle))
+
+    def set_settings(self, settings: Settings) -> None:
+        """Changes the settings, but for `threads`, which keeps its value."""
+        call("solver_set_settings", self._handle, encode_settings(settings))
+
+    def add_body(
+        self,
+        mesh: Mesh,
+        material: Material | None = None,
+        *,
+        name: str = "",
+        kind: Kind | None = None,
+        resolution: int | None = None,
+        self_collision: bool | None = None,
+        velocity: ArrayLike = (0, 0, 0),
+        angular_velocity: ArrayLike = (0, 0, 0),
+        cage: Mesh | None = None,
+    ) -> Body:
+        """Adds a body that starts, and is at rest, in the shape of `mesh`.
+
+        name: what warnings call it.
+        kind: by default a solid, or a rod if the mesh has only lines.
+        resolution: cells along the longest side of the lattice that fills a surface.
+        self_collision: by default on for shells and rods, and off for solids.
+        angular_velocity: about the centre of mass, in rad/s.
+        cage: tetrahedra to simulate instead, which carry `mesh` as their skin.
+        """
+        options = filled(_abi.BodyOptions, "body_options_init")
+        options.name = _convert.text("name", name)
+        options.kind = _convert.code("kind", kind, _abi.KIND)
+        options.resolution = _convert.natural("resolution", resolution or 0)
+        options.self_collision = _convert.code("self_collision", self_collision, _abi.SELF_COLLISION)
+        options.velocity = _convert.vec3("velocity", velocity)
+        options.angular_velocity = _convert.vec3("angular_velocity", angular_velocity)
+        arguments = (
+            handle_of("mesh", mesh),
+            None if material is None else encode_material(material),
+            options,
+        )
+        body = ctypes.c_uint32()
+        if cage is None:
+            call("body_add", self._handle, *arguments, body)
+        else:
+            call("body_add_skinned", self._handle, handle_of("cage", cage), *arguments, body)
+        return Body(self, body.value)
+
+    def add_plane(
+        self, point: ArrayLike, normal: ArrayLike, *, name: str = "", friction: float | None = None
+    ) -> Collider:
+        """Adds a half-space as a collider. `normal` points to the free side."""
+        shape = (_convert.vec3("point", point), _convert.vec3("normal", normal))
+        return self._add_collider("plane", shape, name, friction)
+
+    def add_sphere(
+        self, center: ArrayLike, radius: float, *, name: str = "", friction: float | None = None
+    ) -> Collider:
+        """Adds a solid ball as a collider."""
+        shape = (_convert.vec3("center", center), _convert.number("radius", radius))
+        return self._add_collider("sphere", shape, name, friction)
+
+    def add_mesh_collider(self, mesh: Mesh, *, name: str = "", friction: float | None = None) -> Collider:
+        """Adds the faces of `mesh`, or the boundary of its tetrahedra: open or closed, and two-sided."""
+        return self._add_collider("mesh", (handle_of("mesh", mesh),), name, friction)
+
+    def _add_collider(
+        self, noun: str, shape: tuple[object, ...], name: str, friction: float | None
+    ) -> Collider:
+        options = filled(_abi.ColliderOptions, "collider_options_init")
+        options.name = _convert.text("name", name)
+        if friction is not None:
+            options.friction = _convert.number("friction", friction)
+        collider = ctypes.c_uint32()
+        call(f"collider_add_{noun}", self._handle, *shape, options, collider)
+        return Collider(self, collider.value)
+
+    def step(self, seconds: float) -> Statistics:
+        """Advances by `seconds`. A step that fails or is cancelled leaves the solver as it was."""
+        handle = self._handle
+        call("solver_step", handle, _convert.number("seconds", seconds))
+        found = filled(_abi.Statistics, "solver_get_statistics", handle)
+        return Statistics(**{item.name: getattr(found, item.name) for item in fields(Statistics)})
+
+    def cancel(self) -> None:
+        """Makes the running step, or else the next one, raise `CancelledError`. For any thread."""
+        call("solver_cancel", self._handle)
+
+    def warnings(self) -> list[StepWarning]:
+        """What the last step could not satisfy."""
+        handle, count = self._handle, ctypes.c_size_t()
+        call("solver_get_warning_count", handle, count)
+        found = (filled(_abi.Warning, "solver_get_warning", handle, index) for index in range(count.value))
+        return [
+            StepWarning(
+                kind=_convert.named(warning.kind, _abi.WARNING_KIND),
+                body=Body(self, warning.body),
+                vertices=_convert.copied(warning.vertices, (warning.vertex_count,), np.uint32),
+                message=warning.message.decode(),
+            )
+            for warning in found
+        ]
+
+    def ray_cast(self, origin: ArrayLike, direction: ArrayLike) -> Hit | None:
+        """The first body along a ray."""
+        ray = (_convert.vec3("origin", origin), _convert.vec3("direction", direction))
+        hit = filled(_abi.Hit, "solver_ray_cast", self._handle, *ray)
+        if hit.body == 0:
+            return None
+        point, normal = _convert.vector(hit.point), _convert.vector(hit.normal)
+        return Hit(Body(self, hit.body), hit.vertex, point, normal, hit.distance)
+
+    def snapshot(self) -> bytes:
+        """Saves all that can change. Taking a snapshot does not alter the run."""
+        length = ctypes.c_size_t()
+        while True:
+            buffer = ctypes.create_string_buffer(self._snapshot_capacity)
+            status = library().supple_solver_snapshot(self._handle, buffer, len(buffer), length)
+            if status != _abi.BUFFER_TOO_SMALL:
+                check(status)
+                return ctypes.string_at(buffer, length.value)
+            # With room to spare, so that the next one is likely to fit at the first try.
+            self._snapshot_capacity = length.value + length.value // 4
+
+    def restore(self, snapshot: bytes) -> None:
+        """Returns to a snapshot of a solver that had the same bodies and colliders."""
+        call("solver_restore", self._handle, _convert.instance("snapshot", snapshot, bytes), len(snapshot))

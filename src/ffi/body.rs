@@ -1,0 +1,342 @@
+//! Bodies
+//!
+//! Bodies may be added, changed and removed between any two steps. Setting what a body already has
+//! costs and changes nothing, except for its positions and velocities.
+
+use std::ffi::c_char;
+use std::mem::MaybeUninit;
+
+use super::boundary::{Options, Outcome, borrow, create, guard, mirror, slot, text};
+use super::material::SuppleMaterial;
+use super::mesh::SuppleMesh;
+use super::solver::{State, SuppleSolver, change, inspect};
+use super::status::SuppleStatus;
+use super::values::{SuppleBodyId, SuppleInput, SuppleKind, SuppleOutput, SuppleVec3};
+use crate::{BodyId, BodyOptions, Result, Solver};
+
+/// Whether a body collides with itself.
+#[repr(C)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum SuppleSelfCollision {
+    /// On for shells and rods, and off for solids.
+    Automatic = 0,
+    Off = 1,
+    On = 2,
+}
+mirror!(SuppleSelfCollision = Option<bool> { Automatic(None), Off(Some(false)), On(Some(true)) });
+
+/// How a mesh becomes a body.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct SuppleBodyOptions {
+    pub size: usize,
+    /// What warnings call the body, or NULL for its id.
+    pub name: *const c_char,
+    pub kind: MaybeUninit<SuppleKind>,
+    pub self_collision: MaybeUninit<SuppleSelfCollision>,
+    /// Cells along the longest side of the lattice that fills a surface. More shows finer deformation
+    /// and takes longer. 0, the default, takes it from a budget of elements.
+    pub resolution: u32,
+    /// The velocity at the start, in m/s.
+    pub velocity: SuppleVec3,
+    /// The spin about the centre of mass at the start, in rad/s.
+    pub angular_velocity: SuppleVec3,
+}
+
+// SAFETY: the size comes first, and the rest is numbers and a pointer.
+unsafe impl Options for SuppleBodyOptions {
+    const NAME: &str = "options";
+
+    fn defaults() -> Self {
+        let options = BodyOptions::default();
+        Self {
+            size: size_of::<Self>(),
+            name: std::ptr::null(),
+            kind: SuppleKind::encode(options.kind),
+            self_collision: SuppleSelfCollision::encode(options.self_collision),
+            resolution: options.resolution.unwrap_or(0),
+            velocity: options.velocity.into(),
+            angular_velocity: options.angular_velocity.into(),
+        }
+    }
+}
+
+unsafe fn read_options(
+    material: *const SuppleMaterial,
+    options: *const SuppleBodyOptions,
+) -> Outcome<BodyOptions> {
+    let options = SuppleBodyOptions::read_or_default(options)?;
+    Ok(BodyOptions {
+        name: text(options.name),
+        kind: SuppleKind::decode("kind", options.kind)?,
+        material: SuppleMaterial::read_or_default(material)?.decode()?,
+        resolution: (options.resolution > 0).then_some(options.resolution),
+        self_collision: SuppleSelfCollision::decode("self_collision", options.self_collision)?,
+        velocity: options.velocity.into(),
+        angular_velocity: options.angular_velocity.into(),
+    })
+}
+
+/// Hands `set` the caller's `N` numbers for each vertex.
+unsafe fn set_per_vertex<const N: usize>(
+    solver: *mut SuppleSolver,
+    body: SuppleBodyId,
+    (name, array): (&str, SuppleInput),
+    set: impl FnOnce(&mut Solver, BodyId, &[[f64; N]]) -> Result<()>,
+) -> SuppleStatus {
+    change(solver, |State { solver, .. }| {
+        let values = array.per_vertex(name, solver.vertex_count(BodyId(body))?)?.read(name)?;
+        Ok(set(solver, BodyId(body), &values)?)
+    })
+}
+
+/// Fills `options` with the defaults. `size` is its sizeof.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn supple_body_options_init(
+    options: *mut SuppleBodyOptions,
+    size: usize,
+) -> SuppleStatus {
+    guard(|| SuppleBodyOptions::defaults().write(options, size))
+}
+
+/// Adds a body that starts, and is at rest, in the shape of `mesh`, and gives its id. `material` and
+/// `options` may be NULL for the defaults.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn supple_body_add(
+    solver: *mut SuppleSolver,
+    mesh: *const SuppleMesh,
+    material: *const SuppleMaterial,
+    options: *const SuppleBodyOptions,
+    body: *mut SuppleBodyId,
+) -> SuppleStatus {
+    change(solver, |State { solver, .. }| {
+        let body = slot("body", body)?;
+        body.write(solver.add_body(&borrow("mesh", mesh)?.mesh, &read_options(material, options)?)?.0);
+        Ok(())
+    })
+}
+
+/// Adds a solid made of the tetrahedra of `cage`, which carry `skin`, and gives its id. The body's
+/// vertices are the skin's. `material` and `options` may be NULL for the defaults.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn supple_body_add_skinned(
+    solver: *mut SuppleSolver,
+    cage: *const SuppleMesh,
+    skin: *const SuppleMesh,
+    material: *const SuppleMaterial,
+    options: *const SuppleBodyOptions,
+    body: *mut SuppleBodyId,
+) -> SuppleStatus {
+    change(solver, |State { solver, .. }| {
+        let (body, cage, skin) = (slot("body", body)?, borrow("cage", cage)?, borrow("skin", skin)?);
+        body.write(solver.add_skinned_body(&cage.mesh, &skin.mesh, &read_options(material, options)?)?.0);
+        Ok(())
+    })
+}
+
+/// Removes a body, with its pins and stitches.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn supple_body_remove(solver: *mut SuppleSolver, body: SuppleBodyId) -> SuppleStatus {
+    change(solver, |state| Ok(state.solver.remove_body(BodyId(body))?))
+}
+
+/// Gives what the body is simulated as, which is never SUPPLE_KIND_AUTOMATIC.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn supple_body_get_kind(
+    solver: *const SuppleSolver,
+    body: SuppleBodyId,
+    kind: *mut MaybeUninit<SuppleKind>,
+) -> SuppleStatus {
+    inspect(solver, |state| {
+        slot("kind", kind)?.write(SuppleKind::encode(Some(state.solver.kind(BodyId(body))?)));
+        Ok(())
+    })
+}
+
+/// Gives the count that each of the body's per-vertex arrays must have.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn supple_body_get_vertex_count(
+    solver: *const SuppleSolver,
+    body: SuppleBodyId,
+    count: *mut usize,
+) -> SuppleStatus {
+    inspect(solver, |state| {
+        slot("count", count)?.write(state.solver.vertex_count(BodyId(body))?);
+        Ok(())
+    })
+}
+
+/// Writes where each vertex is, in metres.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn supple_body_get_positions(
+    solver: *const SuppleSolver,
+    body: SuppleBodyId,
+    positions: SuppleOutput,
+) -> SuppleStatus {
+    inspect(solver, |state| positions.write("positions", &state.solver.positions(BodyId(body))?))
+}
+
+/// Writes the velocity of each vertex, in m/s.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn supple_body_get_velocities(
+    solver: *const SuppleSolver,
+    body: SuppleBodyId,
+    velocities: SuppleOutput,
+) -> SuppleStatus {
+    inspect(solver, |state| velocities.write("velocities", &state.solver.velocities(BodyId(body))?))
+}
+
+/// Writes one number for each vertex: the mass that it stands for, in kg. They sum to the body's.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn supple_body_get_masses(
+    solver: *const SuppleSolver,
+    body: SuppleBodyId,
+    masses: SuppleOutput,
+) -> SuppleStatus {
+    inspect(solver, |state| masses.write::<1>("masses", state.solver.masses(BodyId(body))?.as_chunks().0))
+}
+
+/// Writes one number for each vertex: the von Mises stress, in Pa.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn supple_body_get_stress(
+    solver: *const SuppleSolver,
+    body: SuppleBodyId,
+    stress: SuppleOutput,
+) -> SuppleStatus {
+    inspect(solver, |state| stress.write::<1>("stress", state.solver.stress(BodyId(body))?.as_chunks().0))
+}
+
+/// Writes one number for each vertex: the principal stretch furthest from 1, less 1. It has no unit, and
+/// is negative in compression.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn supple_body_get_strain(
+    solver: *const SuppleSolver,
+    body: SuppleBodyId,
+    strain: SuppleOutput,
+) -> SuppleStatus {
+    inspect(solver, |state| strain.write::<1>("strain", state.solver.strain(BodyId(body))?.as_chunks().0))
+}
+
+/// Copies the elements that are simulated, where they are now, into a new mesh, which you destroy. For a
+/// filled surface that is its lattice. On failure `*elements` is NULL.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn supple_body_copy_elements(
+    solver: *const SuppleSolver,
+    body: SuppleBodyId,
+    elements: *mut *mut SuppleMesh,
+) -> SuppleStatus {
+    // Also when it is the solver that is refused.
+    if let Ok(elements) = slot("elements", elements) {
+        elements.write(std::ptr::null_mut());
+    }
+    inspect(solver, |state| create("elements", elements, || Ok(state.solver.elements(BodyId(body))?.into())))
+}
+
+/// Fills `material` with the body's. `size` is its sizeof.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn supple_body_get_material(
+    solver: *const SuppleSolver,
+    body: SuppleBodyId,
+    material: *mut SuppleMaterial,
+    size: usize,
+) -> SuppleStatus {
+    inspect(solver, |state| SuppleMaterial::from(state.solver.material(BodyId(body))?).write(material, size))
+}
+
+/// Changes the body's material.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn supple_body_set_material(
+    solver: *mut SuppleSolver,
+    body: SuppleBodyId,
+    material: *const SuppleMaterial,
+) -> SuppleStatus {
+    change(solver, |State { solver, .. }| {
+        let material = SuppleMaterial::read(material, solver.material(BodyId(body))?.into())?.decode()?;
+        Ok(solver.set_material(BodyId(body), &material)?)
+    })
+}
+
+/// Multiplies the material's Young's modulus by one positive number for each vertex.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn supple_body_set_young_scale(
+    solver: *mut SuppleSolver,
+    body: SuppleBodyId,
+    factors: SuppleInput,
+) -> SuppleStatus {
+    set_per_vertex::<1>(solver, body, ("factors", factors), |solver, body, factors| {
+        solver.set_young_scale(body, factors.as_flattened())
+    })
+}
+
+/// Multiplies the material's density by one positive number for each vertex.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn supple_body_set_density_scale(
+    solver: *mut SuppleSolver,
+    body: SuppleBodyId,
+    factors: SuppleInput,
+) -> SuppleStatus {
+    set_per_vertex::<1>(solver, body, ("factors", factors), |solver, body, factors| {
+        solver.set_density_scale(body, factors.as_flattened())
+    })
+}
+
+/// Sets the shape in which the body is free of stress, in metres. Its mass stays as it was.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn supple_body_set_rest_positions(
+    solver: *mut SuppleSolver,
+    body: SuppleBodyId,
+    positions: SuppleInput,
+) -> SuppleStatus {
+    set_per_vertex(solver, body, ("positions", positions), Solver::set_rest_positions)
+}
+
+/// Moves the body at once to `positions`, in metres, through whatever is in the way. Its pins' targets go
+/// with it.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn supple_body_set_positions(
+    solver: *mut SuppleSolver,
+    body: SuppleBodyId,
+    positions: SuppleInput,
+) -> SuppleStatus {
+    set_per_vertex(solver, body, ("positions", positions), Solver::set_positions)
+}
+
+/// Sets the velocity of each vertex, in m/s.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn supple_body_set_velocities(
+    solver: *mut SuppleSolver,
+    body: SuppleBodyId,
+    velocities: SuppleInput,
+) -> SuppleStatus {
+    set_per_vertex(solver, body, ("velocities", velocities), Solver::set_velocities)
+}
+
+/// Sets a force on each vertex, in newtons, which acts until it is set again.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn supple_body_set_forces(
+    solver: *mut SuppleSolver,
+    body: SuppleBodyId,
+    forces: SuppleInput,
+) -> SuppleStatus {
+    set_per_vertex(solver, body, ("forces", forces), Solver::set_forces)
+}
+
+/// Sets the pressure inside the body's closed surface, in Pa above the air's.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn supple_body_set_pressure(
+    solver: *mut SuppleSolver,
+    body: SuppleBodyId,
+    pressure: f64,
+) -> SuppleStatus {
+    change(solver, |state| Ok(state.solver.set_pressure(BodyId(body), pressure)?))
+}
+
+/// Turns the body's collisions with itself on or off.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn supple_body_enable_self_collision(
+    solver: *mut SuppleSolver,
+    body: SuppleBodyId,
+    enabled: bool,
+) -> SuppleStatus {
+    change(solver, |state| Ok(state.solver.set_self_collision(BodyId(body), enabled)?))
+}

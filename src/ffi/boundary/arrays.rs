@@ -1,0 +1,106 @@
+//! Copies between the caller's arrays and ours. Every count is checked before anything is read.
+//!
+//! Every unsafe function here asks that an array which is not null has the items that it claims.
+
+use super::guard::Outcome;
+use super::pointers::require_pointer;
+use crate::error::require;
+use crate::ffi::values::{SUPPLE_MAX_COUNT, SuppleInput, SuppleOutput, SuppleScalar};
+use crate::{Error, Point};
+
+fn require_count(name: &str, count: usize) -> Outcome {
+    if count > SUPPLE_MAX_COUNT {
+        let cause = format!("the count of {name} is {count}; it must be at most {SUPPLE_MAX_COUNT}");
+        return Err(Error::TooLarge(cause).into());
+    }
+    Ok(())
+}
+
+/// Collects `count` items, or refuses if there is no memory for them.
+fn collect<T>(name: &str, count: usize, item: impl Fn(usize) -> T) -> Outcome<Vec<T>> {
+    let mut items = Vec::new();
+    items
+        .try_reserve_exact(count)
+        .map_err(|_| Error::TooLarge(format!("there is no memory for {count} {name}")))?;
+    items.extend((0..count).map(item));
+    Ok(items)
+}
+
+/// Copies a packed array of indices, or of tuples of them.
+pub unsafe fn read_list<T: Copy>(name: &str, data: *const T, count: usize) -> Outcome<Vec<T>> {
+    require_count(name, count)?;
+    if count > 0 {
+        require_pointer(name, data)?;
+    }
+    // SAFETY: the array has `count` items.
+    collect(name, count, |index| unsafe { data.add(index).read() })
+}
+
+impl SuppleInput {
+    /// Describes an array of ours.
+    pub(in crate::ffi) fn of(points: &[Point]) -> Self {
+        let scalar = SuppleScalar::encode(SuppleScalar::Double);
+        let data = if points.is_empty() { std::ptr::null() } else { points.as_ptr().cast() };
+        Self { data, count: points.len(), stride: 0, scalar }
+    }
+
+    /// The type of the numbers, and the true stride of items that have `width` of them.
+    unsafe fn layout(&self, name: &str, width: usize) -> Outcome<(SuppleScalar, usize)> {
+        require_count(name, self.count)?;
+        if self.count == 0 {
+            return Ok((SuppleScalar::Double, 0));
+        }
+        require_pointer(&format!("{name}.data"), self.data)?;
+        // SAFETY: the caller has filled in the struct.
+        let scalar = unsafe { SuppleScalar::decode(&format!("{name}.scalar"), self.scalar) }?;
+        let packed = width * if scalar == SuppleScalar::Float { size_of::<f32>() } else { size_of::<f64>() };
+        let stride = if self.stride == 0 { packed } else { self.stride };
+        // Far above any vertex format. A negative stride, cast, lands beyond it.
+        let widest = (isize::MAX as usize / self.count).min(1 << 30);
+        let allowed = format_args!("0, or from {packed} to {widest} bytes");
+        require((packed..=widest).contains(&stride), &format!("{name}.stride"), stride, allowed)?;
+        Ok((scalar, stride))
+    }
+
+    /// Refuses an array that has not one item for each of `count` vertices.
+    pub(in crate::ffi) fn per_vertex(self, name: &str, count: usize) -> Outcome<Self> {
+        let allowed = format_args!("the number of vertices, {count}");
+        require(self.count == count, &format!("{name}.count"), self.count, allowed)?;
+        Ok(self)
+    }
+
+    /// Copies items of `N` numbers.
+    pub(in crate::ffi) unsafe fn read<const N: usize>(&self, name: &str) -> Outcome<Vec<[f64; N]>> {
+        // SAFETY: the array has `count` items, `stride` apart.
+        unsafe {
+            let (scalar, stride) = self.layout(name, N)?;
+            collect(name, self.count, |index| {
+                let item = self.data.byte_add(index * stride);
+                match scalar {
+                    SuppleScalar::Float => item.cast::<[f32; N]>().read_unaligned().map(f64::from),
+                    SuppleScalar::Double => item.cast::<[f64; N]>().read_unaligned(),
+                }
+            })
+        }
+    }
+}
+
+impl SuppleOutput {
+    /// Fills the array with an item for each vertex.
+    pub(in crate::ffi) unsafe fn write<const N: usize>(&self, name: &str, items: &[[f64; N]]) -> Outcome {
+        let Self { data, count, stride, scalar } = *self;
+        let shape = SuppleInput { data, count, stride, scalar }.per_vertex(name, items.len())?;
+        // SAFETY: the array has room for `count` items, `stride` apart.
+        unsafe {
+            let (scalar, stride) = shape.layout(name, N)?;
+            for (index, &values) in items.iter().enumerate() {
+                let item = data.byte_add(index * stride);
+                match scalar {
+                    SuppleScalar::Float => item.cast::<[f32; N]>().write_unaligned(values.map(|x| x as f32)),
+                    SuppleScalar::Double => item.cast::<[f64; N]>().write_unaligned(values),
+                }
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,156 @@
+//! Pins, stitches and picking
+//!
+//! `vertices` are indices into the mesh that the body was made from.
+
+use super::boundary::{read_list, write_sized};
+use super::solver::{SuppleSolver, change, inspect};
+use super::status::SuppleStatus;
+use super::values::{SuppleBodyId, SuppleInput, SuppleVec3};
+use crate::{BodyId, Pin};
+
+/// Where a ray meets a body.
+#[repr(C)]
+#[derive(Clone, Copy, Default)]
+pub struct SuppleHit {
+    /// The body that was hit, or 0 if none was.
+    pub body: SuppleBodyId,
+    /// The vertex of its mesh that is nearest to the point.
+    pub vertex: u32,
+    /// The point that was hit.
+    pub point: SuppleVec3,
+    /// The unit normal there, facing the ray's origin.
+    pub normal: SuppleVec3,
+    /// From the ray's origin to the point, in metres.
+    pub distance: f64,
+}
+
+/// Pins `count` vertices where they are, so that they follow their targets exactly. A vertex that is
+/// already pinned keeps its target. An element whose vertices are all pinned also holds its orientation,
+/// so two pinned neighbours clamp a rod.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn supple_body_pin(
+    solver: *mut SuppleSolver,
+    body: SuppleBodyId,
+    vertices: *const u32,
+    count: usize,
+) -> SuppleStatus {
+    change(solver, |state| {
+        let pins: Vec<_> = read_list("vertices", vertices, count)?.into_iter().map(Pin::hard).collect();
+        Ok(state.solver.pin(BodyId(body), &pins)?)
+    })
+}
+
+/// Pins `count` vertices where they are, by springs. `frequencies` has one number for each of them: the
+/// rate in Hz at which its spring would swing the vertex's own mass. A vertex that is already pinned
+/// keeps its target and takes the new strength.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn supple_body_pin_soft(
+    solver: *mut SuppleSolver,
+    body: SuppleBodyId,
+    vertices: *const u32,
+    count: usize,
+    frequencies: SuppleInput,
+) -> SuppleStatus {
+    change(solver, |state| {
+        let frequencies = frequencies.per_vertex("frequencies", count)?.read("frequencies")?;
+        let pairs = read_list("vertices", vertices, count)?.into_iter().zip(frequencies);
+        let pins: Vec<_> = pairs.map(|(vertex, [frequency])| Pin::soft(vertex, frequency)).collect();
+        Ok(state.solver.pin(BodyId(body), &pins)?)
+    })
+}
+
+/// Lets `count` vertices go. Those that are not pinned are passed over.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn supple_body_unpin(
+    solver: *mut SuppleSolver,
+    body: SuppleBodyId,
+    vertices: *const u32,
+    count: usize,
+) -> SuppleStatus {
+    change(solver, |state| Ok(state.solver.unpin(BodyId(body), &read_list("vertices", vertices, count)?)?))
+}
+
+/// Gives `count` pinned vertices one target each, in metres, which they reach at a steady speed by the
+/// end of the next step.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn supple_body_move_pins(
+    solver: *mut SuppleSolver,
+    body: SuppleBodyId,
+    vertices: *const u32,
+    count: usize,
+    targets: SuppleInput,
+) -> SuppleStatus {
+    change(solver, |state| {
+        let targets = targets.per_vertex("targets", count)?.read("targets")?;
+        Ok(state.solver.move_pins(BodyId(body), &read_list("vertices", vertices, count)?, &targets)?)
+    })
+}
+
+/// Sews two bodies together, or one to itself. `pairs` has two indices for each of `pair_count`
+/// stitches: a vertex of `first`, then one of `second`. A seam that is open closes over half a second.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn supple_body_stitch(
+    solver: *mut SuppleSolver,
+    first: SuppleBodyId,
+    second: SuppleBodyId,
+    pairs: *const u32,
+    pair_count: usize,
+) -> SuppleStatus {
+    change(solver, |state| {
+        let pairs = read_list("pairs", pairs.cast(), pair_count)?;
+        Ok(state.solver.stitch([BodyId(first), BodyId(second)], &pairs)?)
+    })
+}
+
+/// Cuts every stitch between two bodies, or within one.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn supple_body_unstitch(
+    solver: *mut SuppleSolver,
+    first: SuppleBodyId,
+    second: SuppleBodyId,
+) -> SuppleStatus {
+    change(solver, |state| Ok(state.solver.unstitch([BodyId(first), BodyId(second)])?))
+}
+
+/// Fills `hit` with the first body along a ray. A miss succeeds, with `hit->body` 0. `origin` is in
+/// metres, and `direction` may have any length but zero. `size` is the sizeof of `hit`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn supple_solver_ray_cast(
+    solver: *const SuppleSolver,
+    origin: SuppleVec3,
+    direction: SuppleVec3,
+    hit: *mut SuppleHit,
+    size: usize,
+) -> SuppleStatus {
+    inspect(solver, |state| {
+        let found = state.solver.ray_cast(origin.into(), direction.into())?.map(|found| SuppleHit {
+            body: found.body.0,
+            vertex: found.vertex,
+            point: found.point.into(),
+            normal: found.normal.into(),
+            distance: found.distance,
+        });
+        write_sized("hit", hit, size, found.unwrap_or_default())
+    })
+}
+
+/// Pulls the body by a vertex toward `target`, in metres, with a spring that suits its mass. Call again
+/// to move the target. A body has one grab at a time.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn supple_body_grab(
+    solver: *mut SuppleSolver,
+    body: SuppleBodyId,
+    vertex: u32,
+    target: SuppleVec3,
+) -> SuppleStatus {
+    change(solver, |state| Ok(state.solver.grab(BodyId(body), vertex, target.into())?))
+}
+
+/// Ends the body's grab, if it has one.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn supple_body_release_grab(
+    solver: *mut SuppleSolver,
+    body: SuppleBodyId,
+) -> SuppleStatus {
+    change(solver, |state| Ok(state.solver.release(BodyId(body))?))
+}

@@ -1,0 +1,190 @@
+//! Statistics, warnings and the log
+//!
+//! Statistics and warnings describe the last step that succeeded. Restoring a snapshot clears them.
+
+use std::ffi::{CString, c_char, c_void};
+use std::sync::{Mutex, PoisonError};
+
+use super::boundary::{slot, to_c_string, write_sized};
+use super::solver::{SuppleSolver, change, inspect};
+use super::status::SuppleStatus;
+use super::values::SuppleBodyId;
+use crate::{Error, Statistics, Warning, WarningKind};
+
+/// The work done in one step. Times are summed over groups of bodies, which may run side by side.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct SuppleStatistics {
+    /// Whether every substep met the tolerance.
+    pub converged: bool,
+    /// Parts into which the step was cut.
+    pub substeps: u32,
+    /// Iterations, over all substeps. Of groups of bodies solved apart, the slowest counts.
+    pub iterations: u32,
+    /// Conjugate-gradient iterations, over all groups.
+    pub linear_iterations: u32,
+    /// Times that a preconditioner was renewed.
+    pub factorizations: u32,
+    /// Contacts that carry force at the end of the step.
+    pub contacts: u32,
+    /// Wall time of the whole step.
+    pub seconds: f64,
+    /// Time in the elements: stretches, materials, forces and the line search.
+    pub element_seconds: f64,
+    /// Time assembling and factoring preconditioners.
+    pub factor_seconds: f64,
+    /// Time in conjugate gradients.
+    pub solve_seconds: f64,
+    /// Time detecting collisions and updating contacts.
+    pub contact_seconds: f64,
+}
+
+/// What a warning is about. A later library may add more.
+#[repr(C)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum SuppleWarningKind {
+    /// Surfaces cross or touch exactly. They ignore each other there until they part.
+    Crossed = 1,
+    /// Contact could not be kept: a pin was dragged through a collider, or a body was pinched.
+    Pinched = 2,
+    /// A shell or rod is thicker than its edges are long, so that it touches itself only loosely.
+    Thick = 3,
+}
+
+/// Input that a step could not satisfy, and went on without.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct SuppleWarning {
+    pub kind: SuppleWarningKind,
+    /// The body that it happened to.
+    pub body: SuppleBodyId,
+    /// Where, as ascending indices into that body's mesh.
+    pub vertices: *const u32,
+    pub vertex_count: usize,
+    /// The same in a sentence, with the names of the bodies and colliders.
+    pub message: *const c_char,
+}
+
+/// How grave a line of the log is. A later library may add more.
+#[repr(C)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum SuppleLogLevel {
+    /// A call on the solver failed, for a reason other than cancelling or a small buffer.
+    Error = 1,
+    /// The message of a SuppleWarning.
+    Warning = 2,
+}
+
+/// Receives a line of the log, which lasts only for the call. It runs on the thread that called the
+/// library, just before that call returns. It may use the solver, but must not destroy it, throw or jump.
+pub type SuppleLogCallback =
+    Option<unsafe extern "C" fn(context: *mut c_void, level: SuppleLogLevel, message: *const c_char)>;
+
+/// The caller's callback and its context.
+#[derive(Default)]
+pub(super) struct Log(Mutex<(SuppleLogCallback, *mut c_void)>);
+
+impl Log {
+    /// Call this outside `attempt`, with no lock held, so that the callback finds the host's own state.
+    pub unsafe fn send(&self, level: SuppleLogLevel, message: &str) {
+        let (callback, context) = *self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(callback) = callback {
+            callback(context, level, to_c_string(message).as_ptr());
+        }
+    }
+}
+
+/// What the last step reported, in a form that the caller can point into.
+#[derive(Default)]
+pub(super) struct LastStep {
+    statistics: Statistics,
+    warnings: Vec<(Warning, CString)>,
+}
+
+impl LastStep {
+    pub fn new(statistics: Statistics, warnings: &[Warning]) -> Self {
+        let with_text = |warning: &Warning| (warning.clone(), to_c_string(&warning.message));
+        Self { statistics, warnings: warnings.iter().map(with_text).collect() }
+    }
+}
+
+/// Fills `statistics`, with zeros before the first step. `size` is its sizeof.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn supple_solver_get_statistics(
+    solver: *const SuppleSolver,
+    statistics: *mut SuppleStatistics,
+    size: usize,
+) -> SuppleStatus {
+    inspect(solver, |state| {
+        let last = &state.last_step.statistics;
+        let value = SuppleStatistics {
+            converged: last.converged,
+            substeps: last.substeps,
+            iterations: last.iterations,
+            linear_iterations: last.linear_iterations,
+            factorizations: last.factorizations,
+            contacts: last.contacts,
+            seconds: last.seconds,
+            element_seconds: last.element_seconds,
+            factor_seconds: last.factor_seconds,
+            solve_seconds: last.solve_seconds,
+            contact_seconds: last.contact_seconds,
+        };
+        write_sized("statistics", statistics, size, value)
+    })
+}
+
+/// Gives the number of warnings.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn supple_solver_get_warning_count(
+    solver: *const SuppleSolver,
+    count: *mut usize,
+) -> SuppleStatus {
+    inspect(solver, |state| {
+        slot("count", count)?.write(state.last_step.warnings.len());
+        Ok(())
+    })
+}
+
+/// Fills `warning`. `size` is its sizeof. The solver owns what it points to, which lasts until the
+/// solver is next stepped, restored or destroyed.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn supple_solver_get_warning(
+    solver: *const SuppleSolver,
+    index: usize,
+    warning: *mut SuppleWarning,
+    size: usize,
+) -> SuppleStatus {
+    inspect(solver, |state| {
+        let warnings = &state.last_step.warnings;
+        let (found, message) = warnings.get(index).ok_or_else(|| {
+            Error::InvalidArgument(format!("index is {index}; it must be below {}", warnings.len()))
+        })?;
+        let value = SuppleWarning {
+            kind: match found.kind {
+                WarningKind::Crossed => SuppleWarningKind::Crossed,
+                WarningKind::Pinched => SuppleWarningKind::Pinched,
+                WarningKind::Thick => SuppleWarningKind::Thick,
+            },
+            body: found.body.0,
+            vertices: found.vertices.as_ptr(),
+            vertex_count: found.vertices.len(),
+            message: message.as_ptr(),
+        };
+        write_sized("warning", warning, size, value)
+    })
+}
+
+/// Sends the solver's warnings and errors to `callback`, or nowhere if it is NULL. The solver keeps
+/// `context`, which may be NULL, only to hand it back.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn supple_solver_set_log_callback(
+    solver: *mut SuppleSolver,
+    callback: SuppleLogCallback,
+    context: *mut c_void,
+) -> SuppleStatus {
+    change(solver, |_| {
+        *(*solver).log.0.lock().unwrap_or_else(PoisonError::into_inner) = (callback, context);
+        Ok(())
+    })
+}
