@@ -1,8 +1,33 @@
 //! Continuous collision detection between surfaces whose points move on straight lines.
+//!
+//! A query narrows in stages, each of which errs only toward keeping a pair:
+//!
+//! 1. [`charts`] marks the patches of a surface that cannot cross themselves.
+//! 2. [`search`] walks the hierarchies of two [`Sweep`]s for features whose moving boxes meet.
+//! 3. [`screen`] settles most of those, eight at a time, by a separating plane.
+//! 4. [`impact`] advances the rest through time, in double precision.
+
+mod bounds;
+mod charts;
+mod closest;
+mod contour;
+mod crossing;
+mod hull;
+mod impact;
+mod lanes;
+mod screen;
+mod search;
+mod sweep;
+#[cfg(test)]
+mod tests;
 
 use serde::{Deserialize, Serialize};
 
-use crate::Vec3;
+pub(crate) use closest::{Closest, closest};
+pub(crate) use hull::Hull;
+use hull::Kind;
+use search::Search;
+pub(crate) use sweep::Sweep;
 
 /// A point, an edge or a triangle, as indices of a surface's points. Unused places hold `u32::MAX`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -11,6 +36,10 @@ pub(crate) struct Feature(pub [u32; 3]);
 impl Feature {
     pub fn point(point: u32) -> Self {
         Self([point, u32::MAX, u32::MAX])
+    }
+
+    pub fn edge(from: u32, to: u32) -> Self {
+        Self([from.min(to), from.max(to), u32::MAX])
     }
 
     pub fn points(&self) -> &[u32] {
@@ -22,42 +51,6 @@ impl Feature {
 /// either order, or two edges. A lone point also pairs with segments.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub(crate) struct Pair(pub Feature, pub Feature);
-
-/// Where two features are nearest.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Closest {
-    /// Barycentric weights on each feature. Unused places hold 0.
-    pub weights: [[f64; 3]; 2],
-    pub distance: f64,
-    /// The unit vector from the second feature to the first, or zero if they touch.
-    pub normal: Vec3,
-}
-
-/// The nearest points of two features, given as their one to three corners.
-pub(crate) fn closest(_first: &[Vec3], _second: &[Vec3]) -> Closest {
-    unimplemented!()
-}
-
-/// The connectivity of a surface, and the shape of its bounding hierarchy. Made once.
-pub(crate) struct Hull {}
-
-impl Hull {
-    /// Of triangles, or of segments, or with neither of one lone point (a sphere's centre).
-    pub fn new(_points: &[Vec3], _triangles: &[[u32; 3]], _segments: &[[u32; 2]]) -> Self {
-        unimplemented!()
-    }
-}
-
-/// A surface moving from `start`, at time 0, to `end`, at time 1, with its bounds fitted.
-pub(crate) struct Sweep<'a> {
-    _hull: &'a Hull,
-}
-
-impl<'a> Sweep<'a> {
-    pub fn new(_hull: &'a Hull, _start: &'a [Vec3], _end: &'a [Vec3]) -> Self {
-        unimplemented!()
-    }
-}
 
 /// The distances that decide which pairs matter.
 #[derive(Clone, Copy, Debug)]
@@ -81,18 +74,42 @@ pub(crate) struct Encounter {
 }
 
 /// Every encounter of two surfaces, once each, in an order that depends on the input alone.
-pub(crate) fn encounters(_first: &Sweep, _second: &Sweep, _margins: Margins) -> Vec<Encounter> {
-    unimplemented!()
+pub(crate) fn encounters(first: &Sweep, second: &Sweep, margins: Margins) -> Vec<Encounter> {
+    let kinds: &[_] = if first.hull.is_lone_point() {
+        &[[Kind::Point, second.hull.kind]]
+    } else if second.hull.is_lone_point() {
+        &[[first.hull.kind, Kind::Point]]
+    } else {
+        &[[Kind::Point, Kind::Triangle], [Kind::Triangle, Kind::Point], [Kind::Edge, Kind::Edge]]
+    };
+    Search::between(first, second, margins)
+        .run(kinds, |pairs, found| screen::settle([first, second], pairs, margins, found))
 }
 
 /// Every encounter of a surface with itself, but for features that share a point. Pairs within a patch
-/// that stays too flat to cross itself may be left out, however near they are.
-pub(crate) fn self_encounters(_sweep: &Sweep, _margins: Margins) -> Vec<Encounter> {
-    unimplemented!()
+/// that stays too flat to cross itself may be left out, however near they are. A point comes before
+/// its triangle, and the lesser of two edges first.
+pub(crate) fn self_encounters(sweep: &Sweep, margins: Margins) -> Vec<Encounter> {
+    let kinds = [[Kind::Point, Kind::Triangle], [Kind::Edge, Kind::Edge]];
+    Search::within(sweep, margins)
+        .run(&kinds, |pairs, found| screen::settle([sweep; 2], pairs, margins, found))
 }
 
 /// Every edge that passes through a triangle at time 0, as a pair of an edge and a triangle in either
-/// order. With no `second`, of the first surface with itself.
-pub(crate) fn crossings(_first: &Sweep, _second: Option<&Sweep>) -> Vec<Pair> {
-    unimplemented!()
+/// order. With no `second`, of the first surface with itself, but for features that share a point.
+///
+/// The triangle's border counts as part of it. An edge that only ends on a triangle, or lies in its
+/// plane, does not pass through: it touches, and is an encounter with an impact at time 0.
+pub(crate) fn crossings(first: &Sweep, second: Option<&Sweep>) -> Vec<Pair> {
+    let margins = Margins { core: 0.0, floor: 0.0, near: 0.0 };
+    let (first, second) = (first.at_start(), second.map(Sweep::at_start));
+    let points = [first.start, second.as_ref().unwrap_or(&first).start];
+    let keep_crossed = |pairs: &[Pair], found: &mut Vec<Pair>| {
+        found.extend(pairs.iter().filter(|pair| crossing::is_crossed(points, pair)));
+    };
+    let kinds = [[Kind::Edge, Kind::Triangle], [Kind::Triangle, Kind::Edge]];
+    match &second {
+        Some(second) => Search::between(&first, second, margins).run(&kinds, keep_crossed),
+        None => Search::within(&first, margins).run(&kinds[..1], keep_crossed),
+    }
 }

@@ -1,0 +1,126 @@
+//! Boxes that move: one at time 0 and one at time 1.
+//!
+//! Points move on straight lines, so the interpolated box holds them at every time between. Two such
+//! boxes that move together never meet, however far they go.
+
+use std::array::from_fn;
+
+use fearless_simd::{f32x8, mask32x8, prelude::*};
+
+use super::lanes::LANES;
+use crate::Vec3;
+
+/// The faces of a box, in the order +x, +y, +z, -x, -y, -z.
+const FACES: usize = 6;
+
+/// How far a box extends toward each face at time 0, and then at time 1, from its sweep's origin.
+#[derive(Clone, Copy)]
+pub(super) struct Bounds([f32; 2 * FACES]);
+
+impl Bounds {
+    pub const EMPTY: Self = Self([f32::NEG_INFINITY; 2 * FACES]);
+
+    /// From the least and the greatest corner at each time. Rounding is allowed for by [`Reach`].
+    #[inline(always)]
+    pub fn new(low: [Vec3; 2], high: [Vec3; 2]) -> Self {
+        let corners = [high[0], -low[0], high[1], -low[1]];
+        Self(from_fn(|face| corners[face / 3][face % 3] as f32))
+    }
+
+    #[inline(always)]
+    pub fn union(self, other: &Self) -> Self {
+        Self(from_fn(|face| if self.0[face] > other.0[face] { self.0[face] } else { other.0[face] }))
+    }
+
+    /// The sum of the box's sides at both times.
+    #[inline(always)]
+    pub fn size(&self) -> f32 {
+        self.0.iter().sum()
+    }
+
+    /// The greatest distance from the origin along each axis.
+    pub fn magnitude(&self) -> Vec3 {
+        Vec3::from_fn(|axis, _| {
+            self.0[axis..].iter().step_by(3).fold(0.0, |most, &face| face.max(most)).into()
+        })
+    }
+}
+
+/// Carries boxes from one sweep's origin to another's, and widens them.
+pub(super) struct Reach([f32; 2 * FACES]);
+
+impl Reach {
+    /// `offset` leads from the origin of the boxes that will be probed to that of the probes. `widths`
+    /// are for times 0 and 1, and `magnitude` bounds the coordinates of both sweeps.
+    pub fn new(offset: Vec3, widths: [f64; 2], magnitude: Vec3) -> Self {
+        let widths = widths.map(|width| {
+            let rounding = (magnitude + offset.abs()).add_scalar(width) * (8.0 * f64::from(f32::EPSILON));
+            rounding.add_scalar(width)
+        });
+        Self(Bounds::new(widths.map(|width| width + offset), widths.map(|width| offset - width)).0)
+    }
+
+    #[inline(always)]
+    pub fn probe(&self, bounds: &Bounds) -> Probe {
+        let opposite = |face: usize| if face % FACES < 3 { face + 3 } else { face - 3 };
+        Probe(from_fn(|face| self.0[face] - bounds.0[opposite(face)]))
+    }
+}
+
+/// How far each face of a box must extend to meet some other box.
+pub(super) struct Probe([f32; 2 * FACES]);
+
+impl Probe {
+    /// False if one face keeps the boxes apart at both times.
+    pub fn may_meet(&self, bounds: &Bounds) -> bool {
+        (0..FACES).all(|face| [face, face + FACES].iter().any(|&face| bounds.0[face] >= self.0[face]))
+    }
+}
+
+/// Up to eight boxes, by face. Unused lanes hold NaN, which meets nothing.
+#[derive(Clone)]
+#[repr(align(32))]
+pub(super) struct Bundle([[f32; LANES]; 2 * FACES]);
+
+impl Bundle {
+    pub const EMPTY: Self = Self([[f32::NAN; LANES]; 2 * FACES]);
+
+    #[inline(always)]
+    pub fn set(&mut self, lane: usize, bounds: &Bounds) {
+        for face in 0..2 * FACES {
+            self.0[face][lane] = bounds.0[face];
+        }
+    }
+
+    #[inline(always)]
+    pub fn get(&self, lane: usize) -> Bounds {
+        Bounds(from_fn(|face| self.0[face][lane]))
+    }
+
+    /// A bit for each box that no one face keeps from the probe at both times.
+    #[inline(always)]
+    pub fn may_meet<S: Simd>(&self, simd: S, probe: &Probe) -> u32 {
+        let mut meets = mask32x8::splat(simd, true);
+        for face in 0..FACES {
+            let start = f32x8::load_array(simd, self.0[face]).simd_ge(probe.0[face]);
+            let end = f32x8::load_array(simd, self.0[face + FACES]).simd_ge(probe.0[face + FACES]);
+            meets &= start | end;
+        }
+        meets.to_bitmask() as u32
+    }
+
+    /// A bit for each box that overlaps the probe at some time. Tighter than [`Self::may_meet`] where
+    /// boxes pass each other diagonally, and slower.
+    #[inline(always)]
+    pub fn meets<S: Simd>(&self, simd: S, probe: &Probe) -> u32 {
+        let (mut enter, mut leave) = (f32x8::splat(simd, 0.0), f32x8::splat(simd, 1.0));
+        for face in 0..FACES {
+            let start = f32x8::load_array(simd, self.0[face]) - probe.0[face];
+            let end = f32x8::load_array(simd, self.0[face + FACES]) - probe.0[face + FACES];
+            let time = start / (start - end);
+            enter = start.simd_lt(0.0).select(enter.max(time), enter);
+            leave = end.simd_lt(0.0).select(leave.min(time), leave);
+        }
+        self.may_meet(simd, probe) & !(enter.simd_gt(leave).to_bitmask() as u32)
+    }
+}

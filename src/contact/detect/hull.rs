@@ -1,0 +1,251 @@
+//! What does not change as a surface moves: its features, and the hierarchy that groups them.
+
+use std::ops::Range;
+
+use super::Feature;
+use super::lanes::LANES;
+use crate::Vec3;
+
+/// The triangles or segments in a full leaf.
+const LEAF_SIZE: usize = 2 * LANES;
+
+/// No point, leaf or chart.
+pub(super) const NONE: u32 = u32::MAX;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Kind {
+    Point,
+    Edge,
+    Triangle,
+}
+
+/// The connectivity of a surface, and the shape of its bounding hierarchy. Made once.
+///
+/// Nodes are numbered with the leaves first and each branch after its children, so the root is last.
+pub(crate) struct Hull {
+    /// What the surface is made of.
+    pub(super) kind: Kind,
+    /// The points that some feature uses.
+    pub(super) points: Vec<u32>,
+    pub(super) leaves: Vec<Leaf>,
+    /// The children of each branch: eight at most.
+    pub(super) branches: Vec<Vec<u32>>,
+}
+
+/// A few neighbouring triangles or segments. Each point and edge belongs to just one of the leaves
+/// that use it, so that no pair of features is found twice.
+pub(super) struct Leaf {
+    /// Every point that the leaf uses.
+    pub points: Vec<u32>,
+    /// The points, the edges and the triangles that belong to it.
+    pub groups: Vec<Group>,
+    /// Where each kind starts in `groups`, and where the last ends.
+    starts: [usize; 4],
+    /// The sides of its triangles that no other of them shares, sorted by what lies beyond.
+    pub rim: Vec<Side>,
+    /// The leaves beyond the rim.
+    pub neighbours: Vec<u32>,
+}
+
+/// Up to eight features of one kind, by corner. Unused lanes repeat the first.
+pub(super) struct Group {
+    pub corners: [[u32; LANES]; 3],
+    pub count: usize,
+}
+
+/// A side of a triangle, in the direction of its winding.
+#[derive(Clone, Copy)]
+pub(super) struct Side {
+    pub ends: [u32; 2],
+    /// The leaf of the triangle that runs along it the other way, if there is just one.
+    pub beyond: u32,
+}
+
+impl Hull {
+    /// Of triangles, or of segments, or with neither of one lone point (a sphere's centre).
+    pub fn new(points: &[Vec3], triangles: &[[u32; 3]], segments: &[[u32; 2]]) -> Self {
+        let kind = match (triangles, segments) {
+            ([], []) => Kind::Point,
+            ([], _) => Kind::Edge,
+            _ => Kind::Triangle,
+        };
+        let lone = (kind == Kind::Point && !points.is_empty()).then_some(Feature::point(0));
+        let segments = segments.iter().map(|&[from, to]| Feature::edge(from, to));
+        let mut elements: Vec<_> =
+            triangles.iter().copied().map(Feature).chain(segments).chain(lone).collect();
+        elements.sort_unstable();
+        elements.dedup();
+
+        let mut placed: Vec<_> = elements.iter().map(|&element| (centre(points, element), element)).collect();
+        let mut tree =
+            Tree { leaf_count: placed.len().div_ceil(LEAF_SIZE), leaves_made: 0, branches: Vec::new() };
+        if !placed.is_empty() {
+            tree.grow(&mut placed);
+        }
+        let elements: Vec<_> = placed.iter().map(|&(_, element)| element).collect();
+
+        let mut claimed = vec![false; points.len()];
+        let leaves = (elements.chunks(LEAF_SIZE).zip(share_out_edges(&elements)))
+            .map(|(elements, (edges, rim))| Leaf::new(elements, &edges, rim, &mut claimed))
+            .collect();
+        let points = (0..points.len() as u32).filter(|&point| claimed[point as usize]).collect();
+        Self { kind, points, leaves, branches: tree.branches }
+    }
+
+    pub(super) fn is_lone_point(&self) -> bool {
+        self.kind == Kind::Point
+    }
+
+    pub(super) fn root(&self) -> Option<usize> {
+        (self.leaves.len() + self.branches.len()).checked_sub(1)
+    }
+
+    /// A node's place among the branches, unless it is a leaf.
+    pub(super) fn branch(&self, node: usize) -> Option<usize> {
+        node.checked_sub(self.leaves.len())
+    }
+}
+
+impl Leaf {
+    /// Takes the points that no leaf has `claimed` yet.
+    fn new(elements: &[Feature], edges: &[Feature], mut rim: Vec<Side>, claimed: &mut [bool]) -> Self {
+        let mut points: Vec<_> = elements.iter().flat_map(Feature::points).copied().collect();
+        points.sort_unstable();
+        points.dedup();
+        let own_points: Vec<_> = (points.iter())
+            .filter(|&&point| !std::mem::replace(&mut claimed[point as usize], true))
+            .map(|&point| Feature::point(point))
+            .collect();
+        let triangles: Vec<_> =
+            elements.iter().copied().filter(|element| element.points().len() == 3).collect();
+
+        let (mut groups, mut starts) = (Vec::new(), [0; 4]);
+        for (kind, features) in [&own_points, edges, &triangles].into_iter().enumerate() {
+            groups.extend(features.chunks(LANES).map(Group::new));
+            starts[kind + 1] = groups.len();
+        }
+
+        rim.sort_by_key(|side| side.beyond);
+        let mut neighbours: Vec<_> =
+            rim.iter().map(|side| side.beyond).filter(|&leaf| leaf != NONE).collect();
+        neighbours.dedup();
+        Self { points, groups, starts, rim, neighbours }
+    }
+
+    /// Where the features of one kind are in `groups`.
+    pub fn range(&self, kind: Kind) -> Range<usize> {
+        self.starts[kind as usize]..self.starts[kind as usize + 1]
+    }
+}
+
+impl Group {
+    fn new(features: &[Feature]) -> Self {
+        let corner =
+            |place: usize| std::array::from_fn(|lane| features.get(lane).unwrap_or(&features[0]).0[place]);
+        Self { corners: [0, 1, 2].map(corner), count: features.len() }
+    }
+
+    #[inline(always)]
+    pub fn feature(&self, lane: usize) -> Feature {
+        Feature([self.corners[0][lane], self.corners[1][lane], self.corners[2][lane]])
+    }
+}
+
+/// The centre of an element's box, which the two halves of a rectangle share.
+fn centre(points: &[Vec3], element: Feature) -> Vec3 {
+    let [low, high] = extremes(element.points().iter().map(|&point| points[point as usize]));
+    (low + high) / 2.0
+}
+
+/// The least and the greatest corner of the box around some points.
+pub(super) fn extremes(points: impl Iterator<Item = Vec3>) -> [Vec3; 2] {
+    let empty = [Vec3::repeat(f64::INFINITY), Vec3::repeat(f64::NEG_INFINITY)];
+    points.fold(empty, |[low, high], point| {
+        [
+            low.zip_map(&point, |a, b| if b < a { b } else { a }),
+            high.zip_map(&point, |a, b| if b > a { b } else { a }),
+        ]
+    })
+}
+
+/// For each leaf, the edges that belong to it and its rim.
+fn share_out_edges(elements: &[Feature]) -> Vec<(Vec<Feature>, Vec<Side>)> {
+    // Each use of an edge: by which leaf, and in which direction if by a triangle.
+    let mut uses = Vec::with_capacity(3 * elements.len());
+    for (index, element) in elements.iter().enumerate() {
+        let leaf = index / LEAF_SIZE;
+        match *element.points() {
+            [a, b, c] => {
+                let sides = [[a, b], [b, c], [c, a]].into_iter().filter(|[from, to]| from != to);
+                uses.extend(sides.map(|ends| (Feature::edge(ends[0], ends[1]), leaf, Some(ends))));
+            }
+            [_, _] => uses.push((*element, leaf, None)),
+            _ => {}
+        }
+    }
+    uses.sort_unstable();
+
+    let mut leaves = vec![(Vec::new(), Vec::new()); elements.len().div_ceil(LEAF_SIZE)];
+    for uses in uses.chunk_by(|a, b| a.0 == b.0) {
+        let (edge, owner, _) = uses[0];
+        leaves[owner].0.push(edge);
+        match *uses {
+            [(_, here, Some(forth)), (_, there, Some(back))] if forth != back => {
+                if here != there {
+                    leaves[here].1.push(Side { ends: forth, beyond: there as u32 });
+                    leaves[there].1.push(Side { ends: back, beyond: here as u32 });
+                }
+            }
+            _ => {
+                for &(_, leaf, ends) in uses {
+                    leaves[leaf].1.extend(ends.map(|ends| Side { ends, beyond: NONE }));
+                }
+            }
+        }
+    }
+    leaves
+}
+
+/// Builds the hierarchy from the top by median splits. Only the last child of a branch may be less
+/// than full, so the leaves end up as consecutive runs of `LEAF_SIZE` elements.
+struct Tree {
+    leaf_count: usize,
+    leaves_made: usize,
+    branches: Vec<Vec<u32>>,
+}
+
+impl Tree {
+    /// Reorders the elements, and returns the node that holds them.
+    fn grow(&mut self, elements: &mut [(Vec3, Feature)]) -> u32 {
+        if elements.len() <= LEAF_SIZE {
+            self.leaves_made += 1;
+            return self.leaves_made as u32 - 1;
+        }
+        let mut child_size = LEAF_SIZE;
+        while child_size * LANES < elements.len() {
+            child_size *= LANES;
+        }
+        split(elements, child_size);
+        let children = elements.chunks_mut(child_size).map(|child| self.grow(child)).collect();
+        self.branches.push(children);
+        (self.leaf_count + self.branches.len() - 1) as u32
+    }
+}
+
+/// Reorders the elements so that each run of `size` is compact.
+fn split(elements: &mut [(Vec3, Feature)], size: usize) {
+    if elements.len() <= size {
+        return;
+    }
+    let [low, high] = extremes(elements.iter().map(|&(centre, _)| centre));
+    let axis = (high - low).imax();
+    let middle = elements.len().div_ceil(size) / 2 * size;
+    // Ties go by the other axes, which cuts a row of a grid once instead of scattering it.
+    elements.select_nth_unstable_by(middle, |(a, _), (b, _)| {
+        let by = |turn: usize| a[(axis + turn) % 3].total_cmp(&b[(axis + turn) % 3]);
+        by(0).then_with(|| by(1)).then_with(|| by(2))
+    });
+    let (before, after) = elements.split_at_mut(middle);
+    split(before, size);
+    split(after, size);
+}
