@@ -16,6 +16,7 @@
 //! # Ok::<(), supple::Error>(())
 //! ```
 
+pub mod cache;
 mod contact;
 mod error;
 mod ffi;
