@@ -1,0 +1,162 @@
+//! The caches of all bodies, in either format.
+
+use std::collections::HashSet;
+use std::path::PathBuf;
+
+use supple::cache::{Pc2Writer, Sample, UsdBody, UsdWriter};
+
+use super::folder::Folder;
+use crate::failure::Result;
+use crate::scene::{Scene, numbered};
+use crate::simulation::Simulation;
+
+#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
+pub enum Format {
+    /// A NAME.pc2 for each body
+    Pc2,
+    /// One cache.usdc for all
+    Usd,
+}
+
+const USD_FILE: &str = "cache.usdc";
+
+/// The names of the files that hold one body.
+#[derive(serde::Serialize)]
+pub struct Files {
+    pub cache: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub stress_cache: Option<String>,
+}
+
+impl Files {
+    /// The same on every system, and distinct even where case does not count.
+    pub fn of_bodies(scene: &Scene, format: Format) -> Vec<Self> {
+        let mut taken = HashSet::new();
+        let mut pc2 = |stem: &str| numbered(stem, |name| taken.insert(name.to_lowercase())) + ".pc2";
+        let of_body = |name: &str| match format {
+            Format::Usd => Self { cache: USD_FILE.into(), stress_cache: None },
+            Format::Pc2 => {
+                let cache = pc2(&portable(name));
+                let stress_cache =
+                    scene.output.stress.then(|| pc2(&format!("{}stress", &cache[..cache.len() - 3])));
+                Self { cache, stress_cache }
+            }
+        };
+        scene.bodies.iter().map(|body| body.options.name.as_str()).map(of_body).collect()
+    }
+
+    pub fn names(&self) -> impl Iterator<Item = &String> {
+        std::iter::once(&self.cache).chain(&self.stress_cache)
+    }
+}
+
+/// As much of a name as Linux, macOS and Windows all allow in a file's.
+fn portable(name: &str) -> String {
+    let mut stem = name.replace(|c: char| c.is_control() || r#"/\:*?"<>|"#.contains(c), "_");
+    stem.truncate(stem.floor_char_boundary(200));
+    let before_dot = stem.split('.').next().unwrap_or_default().to_ascii_uppercase();
+    let is_device = matches!(
+        before_dot.as_bytes(),
+        b"CON" | b"PRN" | b"AUX" | b"NUL" | [b'C', b'O', b'M', b'0'..=b'9'] | [b'L', b'P', b'T', b'0'..=b'9']
+    );
+    if is_device || before_dot.is_empty() { format!("_{stem}") } else { stem }
+}
+
+pub enum Caches {
+    /// A file is open only while it is written: a scene may have more bodies than a process may have
+    /// open files.
+    Pc2 {
+        tracks: Vec<Track>,
+        samples: usize,
+    },
+    Usd(UsdWriter),
+}
+
+/// One PC2 file.
+pub struct Track {
+    path: PathBuf,
+    body: usize,
+    vertex_count: usize,
+    is_stress: bool,
+}
+
+impl Track {
+    fn open(&self, samples: usize) -> supple::Result<Pc2Writer> {
+        Pc2Writer::resume(&self.path, self.vertex_count, samples)
+    }
+}
+
+impl Caches {
+    /// Cuts the caches back to `samples`. With none, it replaces them.
+    pub fn open(
+        folder: &Folder,
+        simulation: &Simulation,
+        format: Format,
+        samples: usize,
+    ) -> supple::Result<Self> {
+        let options = &simulation.scene.output;
+        if format == Format::Usd {
+            let mut bodies = Vec::new();
+            for body in &simulation.bodies {
+                let (name, radius) =
+                    (&body.scene.options.name, body.scene.properties.at(0).value.material.radius);
+                bodies.push(UsdBody::new(name, &body.mesh, simulation.solver.kind(body.id)?, radius));
+            }
+            return Ok(Self::Usd(match samples {
+                0 => UsdWriter::create(folder.path(USD_FILE), &bodies, options)?,
+                _ => UsdWriter::resume(folder.path(USD_FILE), &bodies, options, samples)?,
+            }));
+        }
+        let mut tracks = Vec::new();
+        for (body, files) in Files::of_bodies(simulation.scene, format).iter().enumerate() {
+            let vertex_count = simulation.bodies[body].mesh.vertices().len();
+            for (name, is_stress) in files.names().zip([false, true]) {
+                let track = Track { path: folder.path(name), body, vertex_count, is_stress };
+                match samples {
+                    0 => Pc2Writer::create(&track.path, vertex_count, options.first_frame)?,
+                    _ => track.open(samples)?,
+                };
+                tracks.push(track);
+            }
+        }
+        Ok(Self::Pc2 { tracks, samples })
+    }
+
+    /// Adds a sample of each body.
+    pub fn append(&mut self, frame: &[Sample]) -> Result<()> {
+        match self {
+            Self::Usd(writer) => writer.append(frame)?,
+            Self::Pc2 { tracks, samples } => {
+                for track in tracks {
+                    let Sample { positions, stress, strain, .. } = &frame[track.body];
+                    let mut writer = track.open(*samples)?;
+                    if track.is_stress {
+                        writer
+                            .append(&Vec::from_iter(stress.iter().zip(strain).map(|(&x, &y)| [x, y, 0.0])))?;
+                    } else {
+                        writer.append(positions)?;
+                    }
+                }
+                *samples += 1;
+            }
+        }
+        Ok(())
+    }
+
+    pub fn sync(&mut self) -> Result<()> {
+        Ok(match self {
+            Self::Usd(writer) => writer.sync(),
+            Self::Pc2 { tracks, samples } => {
+                tracks.iter().try_for_each(|track| track.open(*samples)?.finish())
+            }
+        }?)
+    }
+
+    /// Closes caches that have been synced.
+    pub fn finish(self) -> Result<()> {
+        match self {
+            Self::Usd(writer) => Ok(writer.finish()?),
+            Self::Pc2 { .. } => Ok(()),
+        }
+    }
+}

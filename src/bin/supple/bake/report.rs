@@ -1,0 +1,129 @@
+//! What a bake has done so far, and `report.json`, which tells of it.
+
+use std::collections::BTreeSet;
+use std::io::{self, Write};
+
+use serde::{Deserialize, Serialize};
+use supple::{Statistics, Warning};
+
+use super::caches::{Files, Format};
+use crate::simulation::Simulation;
+
+pub const FILE: &str = "report.json";
+const VERSION: u32 = 1;
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Log {
+    pub frames: Vec<Frame>,
+    warnings: Vec<Incident>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Frame {
+    pub converged: bool,
+    /// In the order of [`COUNTS`].
+    counts: [u32; COUNTS.len()],
+    /// In the order of [`TIMES`].
+    times: [f32; TIMES.len()],
+}
+
+const COUNTS: [&str; 5] = ["substeps", "iterations", "linear_iterations", "factorizations", "contacts"];
+const TIMES: [&str; 5] =
+    ["step_seconds", "element_seconds", "factor_seconds", "solve_seconds", "contact_seconds"];
+
+/// All warnings of one kind about one body.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+struct Incident {
+    kind: String,
+    body: String,
+    /// Of the first.
+    message: String,
+    first_frame: u32,
+    last_frame: u32,
+    vertices: BTreeSet<u32>,
+}
+
+#[derive(Serialize)]
+struct BodyEntry<'a> {
+    name: &'a str,
+    kind: String,
+    vertices: usize,
+    #[serde(flatten)]
+    files: Files,
+}
+
+impl Log {
+    /// `seconds` also covers feeding the solver and reading it back.
+    pub fn add_frame(&mut self, step: &Statistics, seconds: f64) {
+        let times =
+            [seconds, step.element_seconds, step.factor_seconds, step.solve_seconds, step.contact_seconds];
+        self.frames.push(Frame {
+            converged: step.converged,
+            counts: [
+                step.substeps,
+                step.iterations,
+                step.linear_iterations,
+                step.factorizations,
+                step.contacts,
+            ],
+            times: times.map(|seconds| seconds as f32),
+        });
+    }
+
+    /// Notes a warning about the last frame. Returns whether it is the first of its kind for the body.
+    pub fn add_warning(&mut self, warning: &Warning, body: &str) -> bool {
+        let (kind, frame) = (warning.kind.to_string(), self.frames.len() as u32);
+        let vertices = warning.vertices.iter().copied();
+        if let Some(known) = self.warnings.iter_mut().find(|known| known.kind == kind && known.body == body) {
+            known.last_frame = frame;
+            known.vertices.extend(vertices);
+            return false;
+        }
+        let (body, message, vertices) = (body.into(), warning.message.clone(), vertices.collect());
+        self.warnings.push(Incident { kind, body, message, first_frame: frame, last_frame: frame, vertices });
+        true
+    }
+
+    /// Writes one key a line, so that the file is short enough to read.
+    pub fn write_report(
+        &self,
+        out: &mut impl Write,
+        simulation: &Simulation,
+        format: Format,
+        setup_seconds: f64,
+    ) -> io::Result<()> {
+        let scene = simulation.scene;
+        let mut bodies = Vec::new();
+        for (body, files) in simulation.bodies.iter().zip(Files::of_bodies(scene, format)) {
+            let kind = simulation.solver.kind(body.id).map_err(io::Error::other)?.to_string();
+            bodies.push(BodyEntry {
+                name: &body.scene.options.name,
+                kind,
+                vertices: body.mesh.vertices().len(),
+                files,
+            });
+        }
+        write!(out, "{{\n  \"version\": {VERSION}")?;
+        entry(out, "supple", env!("CARGO_PKG_VERSION"))?;
+        entry(out, "complete", self.frames.len() == scene.frames as usize)?;
+        entry(out, "frames", self.frames.len())?;
+        entry(out, "fps", scene.fps)?;
+        entry(out, "first_frame", scene.output.first_frame)?;
+        entry(out, "bodies", bodies)?;
+        entry(out, "warnings", &self.warnings)?;
+        entry(out, "setup_seconds", setup_seconds as f32)?;
+        entry(out, "converged", Vec::from_iter(self.frames.iter().map(|frame| frame.converged)))?;
+        for (column, key) in COUNTS.iter().enumerate() {
+            entry(out, key, Vec::from_iter(self.frames.iter().map(|frame| frame.counts[column])))?;
+        }
+        for (column, key) in TIMES.iter().enumerate() {
+            entry(out, key, Vec::from_iter(self.frames.iter().map(|frame| frame.times[column])))?;
+        }
+        writeln!(out, "\n}}")
+    }
+}
+
+fn entry(out: &mut impl Write, key: &str, value: impl Serialize) -> io::Result<()> {
+    write!(out, ",\n  \"{key}\": ")?;
+    Ok(serde_json::to_writer(out, &value)?)
+}

@@ -1,0 +1,69 @@
+//! The `supple` command. It uses the library only as any other program could.
+
+mod bake;
+mod failure;
+mod scene;
+mod simulation;
+
+use std::fmt::Write as _;
+use std::io::Write as _;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+use supple::{Kind, Material};
+
+use crate::failure::{Failure, Result};
+
+/// Simulates solids, cloth and rods.
+#[derive(Parser)]
+#[command(version)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Simulate a scene file and write its caches
+    Bake(bake::Arguments),
+    /// List the material presets
+    Presets,
+}
+
+fn main() -> ExitCode {
+    let outcome = match Arguments::parse().command {
+        Command::Bake(arguments) => bake::run(&arguments),
+        Command::Presets => list_presets(),
+    };
+    outcome.map_or_else(Failure::announce, |()| ExitCode::SUCCESS)
+}
+
+fn list_presets() -> Result<()> {
+    let mut table =
+        String::from("preset   usually   young  poisson  density  damping  friction  drag  section\n");
+    for (name, kind) in Material::presets() {
+        let Material { young, poisson, density, damping, friction, drag, thickness, radius, bending, .. } =
+            Material::preset(name)?;
+        let section = match kind {
+            Kind::Shell => format!("  thickness {thickness}, bending {bending}"),
+            Kind::Rod => format!("  radius {radius}, bending {bending}"),
+            _ => String::new(),
+        };
+        let kind = kind.to_string();
+        let values =
+            format!("{young:>7e}  {poisson:>7}  {density:>7}  {damping:>7e}  {friction:>8}  {drag:>4}");
+        let _ = writeln!(table, "{name:<8} {kind:<7} {values}{section}");
+    }
+    print(&table);
+    Ok(())
+}
+
+/// Unlike `print!`, does not panic when the reader of a pipe has gone.
+fn print(text: &str) {
+    let _ = std::io::stdout().write_all(text.as_bytes());
+}
+
+/// Writes a line to the standard error stream. A bake outlives a closed terminal and a full log.
+fn tell(line: impl std::fmt::Display) {
+    let _ = writeln!(std::io::stderr(), "{line}");
+}

@@ -1,0 +1,144 @@
+//! The `[[body]]` table and its pins.
+
+use std::ops::Range;
+use std::path::PathBuf;
+
+use supple::{BodyOptions, Material, Point};
+
+use super::keys::{Count, Keys, OneOr};
+use super::{Keyframes, Motion, Place, Placement};
+use crate::failure::Result;
+
+pub struct Body {
+    pub place: Place,
+    pub mesh: PathBuf,
+    pub skin: Option<PathBuf>,
+    pub rest: Option<PathBuf>,
+    pub placement: Placement,
+    /// As they are before any change.
+    pub options: BodyOptions,
+    pub properties: Keyframes<Properties>,
+    pub young_scale: Option<Vec<f64>>,
+    pub density_scale: Option<Vec<f64>>,
+    pub velocities: Option<Vec<Point>>,
+    pub forces: Option<Vec<Point>>,
+    pub force_animation: Option<PathBuf>,
+    pub rest_animation: Option<PathBuf>,
+    pub pins: Vec<Pin>,
+}
+
+/// What a `change` may alter.
+#[derive(Clone, Default)]
+pub struct Properties {
+    pub material: Material,
+    pub pressure: f64,
+    pub self_collision: Option<bool>,
+}
+
+pub struct Pin {
+    pub place: Place,
+    pub selection: Selection,
+    pub motion: Motion,
+    pub frequency: Option<OneOr<Vec<f64>>>,
+    /// It holds in the steps that start at these frames.
+    pub frames: Range<u32>,
+}
+
+pub enum Selection {
+    Vertices(Vec<u32>),
+    /// Two opposite corners.
+    Box([Point; 2]),
+}
+
+/// What a body without a `name` is called: its mesh's file name, less the extension.
+pub fn default_name(mesh: &str) -> String {
+    let file = mesh.rsplit(['/', '\\']).next().unwrap_or(mesh);
+    file.rsplit_once('.').map_or(file, |(stem, _)| stem).into()
+}
+
+impl Body {
+    /// Leaves the name empty if there is none.
+    pub fn read(mut keys: Keys) -> Result<Self> {
+        let mut options = BodyOptions::default();
+        keys.update("name", &mut options.name)?;
+        let (mesh, skin, rest) = (keys.file("mesh")?, keys.file("skin")?, keys.file("rest")?);
+        options.kind = keys.choice("kind")?;
+        options.resolution = keys.get("resolution")?.and_then(|Count(cells)| cells);
+        let placement = Placement::read(&mut keys)?;
+        keys.update("velocity", &mut options.velocity)?;
+        keys.update("angular_velocity", &mut options.angular_velocity)?;
+        let velocities = keys.get("velocities")?;
+        let properties = Keyframes::read(&mut keys, Properties::default(), Properties::update)?;
+        options.material = properties.first().value.material;
+        options.self_collision = properties.first().value.self_collision;
+        let (young_scale, density_scale) = (keys.get("young_scale")?, keys.get("density_scale")?);
+        let (forces, force_animation) = (keys.get("forces")?, keys.file("force_animation")?);
+        keys.at_most_one(&["forces", "force_animation"])?;
+        let rest_animation = keys.file("rest_animation")?;
+        let pins = keys.tables("pin")?.into_iter().map(Pin::read).collect::<Result<_>>()?;
+        let place = keys.finish()?;
+        Ok(Self {
+            mesh: place.required("mesh", mesh)?,
+            place,
+            skin,
+            rest,
+            placement,
+            options,
+            properties,
+            young_scale,
+            density_scale,
+            velocities,
+            forces,
+            force_animation,
+            rest_animation,
+            pins,
+        })
+    }
+}
+
+impl Properties {
+    fn update(keys: &mut Keys, properties: &mut Self) -> Result<()> {
+        let Self { material, pressure, self_collision } = properties;
+        if let Some(name) = keys.get::<String>("preset")? {
+            *material = Material::preset(&name).map_err(keys.place.blame_any())?;
+        }
+        material.model = keys.choice("model")?.unwrap_or(material.model);
+        keys.update("young", &mut material.young)?;
+        keys.update("poisson", &mut material.poisson)?;
+        keys.update("density", &mut material.density)?;
+        keys.update("damping", &mut material.damping)?;
+        keys.update("friction", &mut material.friction)?;
+        keys.update("drag", &mut material.drag)?;
+        keys.update("thickness", &mut material.thickness)?;
+        keys.update("radius", &mut material.radius)?;
+        keys.update("bending", &mut material.bending)?;
+        keys.update("pressure", pressure)?;
+        *self_collision = keys.get("self_collision")?.or(*self_collision);
+        Ok(())
+    }
+}
+
+impl Pin {
+    fn read(mut keys: Keys) -> Result<Self> {
+        let vertices = keys.get("vertices")?.map(Selection::Vertices);
+        let selection = vertices.or(keys.get("box")?.map(Selection::Box));
+        keys.at_most_one(&["vertices", "box"])?;
+        let motion = Motion::read(&mut keys)?;
+        let frequency = keys.get("frequency")?;
+        let frames = keys.get("start_frame")?.unwrap_or(0)..keys.get("end_frame")?.unwrap_or(u32::MAX);
+        let place = keys.finish()?;
+        let selection = place.required("vertices or box", selection)?;
+        if frames.is_empty() {
+            let cause =
+                format!("end_frame is {}; it must be after start_frame, {}", frames.end, frames.start);
+            return Err(place.refuse("end_frame", cause));
+        }
+        if let Some(OneOr::<Vec<f64>>::Each(list)) = &frequency
+            && !matches!(&selection, Selection::Vertices(vertices) if vertices.len() == list.len())
+        {
+            let cause = format!("frequency is a list of {}; it needs a list of as many vertices", list.len());
+            return Err(place.refuse("frequency", cause));
+        }
+        Ok(Self { place, selection, motion, frequency, frames })
+    }
+}

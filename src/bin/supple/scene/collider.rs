@@ -1,0 +1,59 @@
+//! The `[[collider]]` table.
+
+use std::path::PathBuf;
+
+use supple::{ColliderOptions, Shape};
+
+use super::keys::Keys;
+use super::{Keyframes, Motion, Place, Placement};
+use crate::failure::Result;
+
+pub struct Collider {
+    pub place: Place,
+    pub name: String,
+    pub geometry: Geometry,
+    pub motion: Motion,
+    pub friction: Keyframes<f64>,
+}
+
+pub enum Geometry {
+    Analytic(Shape<'static>),
+    Mesh(PathBuf, Placement),
+}
+
+impl Collider {
+    pub fn read(mut keys: Keys, index: usize) -> Result<Self> {
+        let name = keys.get("name")?.unwrap_or_else(|| format!("collider[{index}]"));
+        let plane = keys.has("plane").then_some(read_plane(keys.table("plane")?)?);
+        let sphere = keys.has("sphere").then_some(read_sphere(keys.table("sphere")?)?);
+        let mesh = keys.file("mesh")?;
+        keys.at_most_one(&["plane", "sphere", "mesh"])?;
+        let placement = Placement::read(&mut keys)?;
+        let motion = Motion::read(&mut keys)?;
+        let friction = ColliderOptions::default().friction;
+        let friction =
+            Keyframes::read(&mut keys, friction, |keys, friction| keys.update("friction", friction))?;
+        let for_meshes = ["scale", "translate", "animation"].into_iter().find(|key| keys.has(key));
+        let place = keys.finish()?;
+        let geometry = match (plane.or(sphere), for_meshes) {
+            (Some(_), Some(key)) => {
+                return Err(place.refuse(key, format!("only a mesh collider takes {key}")));
+            }
+            (Some(shape), None) => Geometry::Analytic(shape),
+            (None, _) => Geometry::Mesh(place.required("plane, sphere or mesh", mesh)?, placement),
+        };
+        Ok(Self { place, name, geometry, motion, friction })
+    }
+}
+
+fn read_plane(mut keys: Keys) -> Result<Shape<'static>> {
+    let (point, normal) = (keys.get("point")?, keys.get("normal")?);
+    keys.finish()?;
+    Ok(Shape::Plane { point: point.unwrap_or_default(), normal: normal.unwrap_or([0.0, 0.0, 1.0]) })
+}
+
+fn read_sphere(mut keys: Keys) -> Result<Shape<'static>> {
+    let (center, radius) = (keys.get("center")?, keys.get("radius")?);
+    keys.finish()?;
+    Ok(Shape::Sphere { center: center.unwrap_or_default(), radius: radius.unwrap_or(1.0) })
+}

@@ -1,0 +1,50 @@
+//! Values that change at given frames.
+
+use super::Place;
+use super::keys::Keys;
+use crate::failure::Result;
+
+pub struct Keyframe<T> {
+    /// The value is in force from the step that ends at this frame.
+    pub frame: u32,
+    pub place: Place,
+    pub value: T,
+}
+
+/// In the order of their frames. The first is at frame 0.
+pub struct Keyframes<T>(Vec<Keyframe<T>>);
+
+impl<T: Clone> Keyframes<T> {
+    /// Lets `update` read a table, and then each of its `change` tables on top of the one before.
+    pub fn read(keys: &mut Keys, mut value: T, update: fn(&mut Keys, &mut T) -> Result<()>) -> Result<Self> {
+        update(keys, &mut value)?;
+        let mut keyframes = vec![Keyframe { frame: 0, place: keys.place.clone(), value: value.clone() }];
+        let mut changes = Vec::new();
+        for mut change in keys.tables("change")? {
+            changes.push((change.get::<u32>("frame")?, change));
+        }
+        changes.sort_by_key(|(frame, _)| *frame);
+        for (frame, mut change) in changes {
+            update(&mut change, &mut value)?;
+            let place = change.finish()?;
+            keyframes.push(Keyframe { frame: place.required("frame", frame)?, place, value: value.clone() });
+        }
+        Ok(Self(keyframes))
+    }
+
+    /// What the table itself says, before any change.
+    pub fn first(&self) -> &Keyframe<T> {
+        &self.0[0]
+    }
+
+    /// What is in force at a frame.
+    pub fn at(&self, frame: u32) -> &Keyframe<T> {
+        &self.0[self.0.partition_point(|keyframe| keyframe.frame <= frame) - 1]
+    }
+
+    /// Applies every value, so that a bad one is refused before the bake and not hours into it, and
+    /// then the one for frame 0.
+    pub fn rehearse(&self, apply: impl FnMut(&Keyframe<T>) -> Result<()>) -> Result<()> {
+        self.0.iter().chain([self.at(0)]).try_for_each(apply)
+    }
+}

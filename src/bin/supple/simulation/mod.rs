@@ -1,0 +1,131 @@
+//! A scene in a solver, advanced a frame at a time.
+
+mod body;
+mod collider;
+mod inputs;
+mod pins;
+
+use serde::{Deserialize, Serialize};
+use supple::cache::Sample;
+use supple::{Point, Settings, Solver, Statistics};
+
+use self::body::Body;
+use self::collider::Collider;
+use self::inputs::Inputs;
+use crate::failure::{Failure, Result};
+use crate::scene::{Keyframe, Scene};
+
+pub struct Simulation<'a> {
+    pub scene: &'a Scene,
+    pub solver: Solver,
+    pub inputs: Inputs,
+    pub bodies: Vec<Body<'a>>,
+    colliders: Vec<Collider<'a>>,
+    /// The frame that has been reached. The start is 0.
+    pub frame: u32,
+}
+
+/// All that a new [`Simulation`] of the same scene needs in order to go on from a frame.
+#[derive(Debug, PartialEq, Serialize, Deserialize)]
+pub struct State {
+    pub frame: u32,
+    pub snapshot: Vec<u8>,
+    pub pin_origins: Vec<Vec<Point>>,
+}
+
+/// The step from one frame to the next.
+#[derive(Clone, Copy)]
+pub struct Step {
+    from: u32,
+    fps: f64,
+}
+
+impl Step {
+    fn to(self) -> u32 {
+        self.from + 1
+    }
+
+    fn start_time(self) -> f64 {
+        f64::from(self.from) / self.fps
+    }
+
+    fn end_time(self) -> f64 {
+        f64::from(self.to()) / self.fps
+    }
+}
+
+fn moved(point: Point, velocity: Point, seconds: f64) -> Point {
+    std::array::from_fn(|axis| point[axis] + velocity[axis] * seconds)
+}
+
+impl<'a> Simulation<'a> {
+    pub fn new(scene: &'a Scene, threads: Option<u32>) -> Result<Self> {
+        let mut settings = Settings::default();
+        settings.threads = threads;
+        let mut solver = Solver::new(&settings)?;
+        scene.settings.rehearse(|keyframe| set_settings(&mut solver, keyframe))?;
+        let mut inputs = Inputs::new(scene);
+        let bodies = scene.bodies.iter().map(|body| Body::add(&mut solver, &mut inputs, body));
+        let bodies = bodies.collect::<Result<Vec<_>>>()?;
+        for stitch in &scene.stitches {
+            let ids = stitch.bodies.map(|index| bodies[index].id);
+            solver.stitch(ids, &stitch.vertices).map_err(stitch.place.blame("vertices"))?;
+        }
+        let colliders =
+            scene.colliders.iter().map(|collider| Collider::add(&mut solver, &mut inputs, collider));
+        let colliders = colliders.collect::<Result<_>>()?;
+        Ok(Self { scene, solver, inputs, bodies, colliders, frame: 0 })
+    }
+
+    /// Goes to the next frame, or returns `None` if that was cancelled. What it sets beforehand depends
+    /// only on the scene and the frame, so a step that is taken again comes out the same.
+    pub fn advance(&mut self) -> Result<Option<Statistics>> {
+        let Self { scene, solver, inputs, .. } = self;
+        let step = Step { from: self.frame, fps: scene.fps };
+        set_settings(solver, scene.settings.at(step.to()))?;
+        self.bodies.iter_mut().try_for_each(|body| body.prepare(solver, inputs, step))?;
+        self.colliders.iter().try_for_each(|collider| collider.prepare(solver, inputs, step))?;
+        match solver.step(1.0 / scene.fps) {
+            Ok(statistics) => {
+                self.frame += 1;
+                Ok(Some(statistics))
+            }
+            Err(supple::Error::Cancelled) => Ok(None),
+            Err(supple::Error::StepFailed(cause)) => {
+                Err(Failure::Aborted(format!("frame {}: {cause}", step.to())))
+            }
+            Err(other) => Err(other.into()),
+        }
+    }
+
+    /// Each body as it is now.
+    pub fn samples(&self) -> Result<Vec<Sample>> {
+        self.bodies
+            .iter()
+            .map(|body| Ok(Sample::of(&self.solver, body.id, self.scene.output.stress)?))
+            .collect()
+    }
+
+    pub fn state(&self) -> State {
+        let pin_origins = self.bodies.iter().map(|body| body.pins.origins.clone()).collect();
+        State { frame: self.frame, snapshot: self.solver.snapshot(), pin_origins }
+    }
+
+    pub fn restore(&mut self, state: State) -> supple::Result<()> {
+        if !state.pin_origins.iter().map(Vec::len).eq(self.bodies.iter().map(|body| body.pins.origins.len()))
+        {
+            return Err(supple::Error::InvalidSnapshot("its pins are not the scene's".into()));
+        }
+        self.solver.restore(&state.snapshot)?;
+        self.bodies.iter_mut().zip(state.pin_origins).for_each(|(body, origins)| body.pins.origins = origins);
+        self.frame = state.frame;
+        Ok(())
+    }
+}
+
+fn set_settings(solver: &mut Solver, Keyframe { place, value, .. }: &Keyframe<Settings>) -> Result<()> {
+    solver.set_settings(value).map_err(|error| {
+        let is_at_top = ["gravity", "wind", "substeps"].iter().any(|key| error.to_string().starts_with(key));
+        if is_at_top { place.blame_any()(error) } else { place.inside("solver").blame_any()(error) }
+    })
+}
