@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 use std::path::PathBuf;
+use std::rc::Rc;
 
 use supple::{BodyOptions, Material, Point};
 
@@ -18,8 +19,7 @@ pub struct Body {
     /// As they are before any change.
     pub options: BodyOptions,
     pub properties: Keyframes<Properties>,
-    pub young_scale: Option<Vec<f64>>,
-    pub density_scale: Option<Vec<f64>>,
+
     pub velocities: Option<Vec<Point>>,
     pub forces: Option<Vec<Point>>,
     pub force_animation: Option<PathBuf>,
@@ -33,6 +33,8 @@ pub struct Properties {
     pub material: Material,
     pub pressure: f64,
     pub self_collision: Option<bool>,
+    pub young_scale: Option<Rc<[f64]>>,
+    pub density_scale: Option<Rc<[f64]>>,
 }
 
 pub struct Pin {
@@ -71,7 +73,6 @@ impl Body {
         let properties = Keyframes::read(&mut keys, Properties::default(), Properties::update)?;
         options.material = properties.first().value.material;
         options.self_collision = properties.first().value.self_collision;
-        let (young_scale, density_scale) = (keys.get("young_scale")?, keys.get("density_scale")?);
         let (forces, force_animation) = (keys.get("forces")?, keys.file("force_animation")?);
         keys.at_most_one(&["forces", "force_animation"])?;
         let rest_animation = keys.file("rest_animation")?;
@@ -85,8 +86,6 @@ impl Body {
             placement,
             options,
             properties,
-            young_scale,
-            density_scale,
             velocities,
             forces,
             force_animation,
@@ -98,7 +97,7 @@ impl Body {
 
 impl Properties {
     fn update(keys: &mut Keys, properties: &mut Self) -> Result<()> {
-        let Self { material, pressure, self_collision } = properties;
+        let Self { material, pressure, self_collision, young_scale, density_scale } = properties;
         if let Some(name) = keys.get::<String>("preset")? {
             *material = Material::preset(&name).map_err(keys.place.blame_any())?;
         }
@@ -114,6 +113,9 @@ impl Properties {
         keys.update("bending", &mut material.bending)?;
         keys.update("pressure", pressure)?;
         *self_collision = keys.get("self_collision")?.or(*self_collision);
+        for (key, factors) in [("young_scale", young_scale), ("density_scale", density_scale)] {
+            *factors = keys.get::<Vec<f64>>(key)?.map(Rc::from).or(factors.take());
+        }
         Ok(())
     }
 }

@@ -42,6 +42,17 @@ impl<T: Clone> Keyframes<T> {
         &self.0[self.0.partition_point(|keyframe| keyframe.frame <= frame) - 1]
     }
 
+    /// The sum of `measure` over the steps that end at frames 1 to `frame`.
+    pub fn sum_to(&self, frame: u32, measure: impl Fn(&T) -> f64) -> f64 {
+        let steps_before = |keyframe: &Keyframe<T>| keyframe.frame.saturating_sub(1).min(frame);
+        let ends = self.0.iter().skip(1).map(steps_before).chain([frame]);
+        self.0
+            .iter()
+            .zip(ends)
+            .map(|(keyframe, end)| f64::from(end - steps_before(keyframe)) * measure(&keyframe.value))
+            .sum()
+    }
+
     /// Applies every value, so that a bad one is refused before the bake and not hours into it, and
     /// then the one for frame 0.
     pub fn rehearse(&self, apply: impl FnMut(&Keyframe<T>) -> Result<()>) -> Result<()> {

@@ -1,6 +1,7 @@
 //! Typed reading of a TOML table. The keys that are asked for are the keys that are known.
 
 use std::fmt::Display;
+use std::ops::RangeInclusive;
 use std::path::PathBuf;
 use std::str::FromStr;
 use std::sync::LazyLock;
@@ -42,6 +43,19 @@ impl<'a> Keys<'a> {
             *target = value;
         }
         Ok(())
+    }
+
+    /// A number whose range the library does not check.
+    pub fn within(&mut self, key: &'static str, range: RangeInclusive<f64>) -> Result<Option<f64>> {
+        match self.get(key)? {
+            Some(number) if !range.contains(&number) => {
+                let (low, high) = range.into_inner();
+                Err(self
+                    .place
+                    .refuse(key, format!("{key} is {number:?}; it must be from {low:e} to {high:e}")))
+            }
+            number => Ok(number),
+        }
     }
 
     /// One of the names of an enum of the library.

@@ -32,13 +32,21 @@ const VERSION: u32 = 1;
 pub struct Scene {
     pub frames: u32,
     pub fps: f64,
-    pub settings: Keyframes<Settings>,
+    pub conditions: Keyframes<Conditions>,
     /// `stress` and `first_frame` count for PC2 as well.
     pub output: UsdOptions,
     pub bodies: Vec<Body>,
     pub stitches: Vec<Stitch>,
     pub colliders: Vec<Collider>,
     pub fingerprint: Fingerprint,
+}
+
+/// What a `change` at the top may alter.
+#[derive(Clone)]
+pub struct Conditions {
+    pub settings: Settings,
+    /// Simulated seconds in a second of the caches.
+    pub time_scale: f64,
 }
 
 pub struct Stitch {
@@ -90,13 +98,11 @@ impl Scene {
             let cause = format!("version is {version}; this supple reads scenes of version {VERSION}");
             return Err(keys.place.refuse("version", cause));
         }
-        let fps = keys.get("fps")?.unwrap_or(24.0);
-        if !(1e-3..=1e6).contains(&fps) {
-            return Err(keys.place.refuse("fps", format!("fps is {fps}; it must be from 0.001 to 1e6")));
-        }
+        let fps = keys.within("fps", 1e-3..=1e6)?.unwrap_or(24.0);
         let frames = keys.get("frames")?.unwrap_or(48);
-        let settings = Keyframes::read(&mut keys, Settings::default(), update_settings)?;
-        let output = read_output(keys.table("output")?, fps, settings.first().value.gravity)?;
+        let conditions = Conditions { settings: Settings::default(), time_scale: 1.0 };
+        let conditions = Keyframes::read(&mut keys, conditions, update_conditions)?;
+        let output = read_output(keys.table("output")?, fps, conditions.first().value.settings.gravity)?;
         let (bodies, stitches, colliders) =
             (keys.tables("body")?, keys.tables("stitch")?, keys.tables("collider")?);
         let place = keys.finish()?;
@@ -116,11 +122,12 @@ impl Scene {
         for body in &bodies {
             fingerprint.set(body.place.full_key("name"), format!("{:?}", body.options.name));
         }
-        Ok(Self { frames, fps, settings, output, bodies, stitches, colliders, fingerprint })
+        Ok(Self { frames, fps, conditions, output, bodies, stitches, colliders, fingerprint })
     }
 }
 
-fn update_settings(keys: &mut Keys, settings: &mut Settings) -> Result<()> {
+fn update_conditions(keys: &mut Keys, Conditions { settings, time_scale }: &mut Conditions) -> Result<()> {
+    *time_scale = keys.within("time_scale", 1e-6..=1e3)?.unwrap_or(*time_scale);
     settings.substeps = keys.get("substeps")?.map_or(settings.substeps, |Count(substeps)| substeps);
     keys.update("gravity", &mut settings.gravity)?;
     keys.update("wind", &mut settings.wind)?;
@@ -140,12 +147,8 @@ fn read_output(mut keys: Keys, fps: f64, gravity: Point) -> Result<UsdOptions> {
     keys.update("stress", &mut output.stress)?;
     let against_gravity = if gravity[1].abs() > gravity[2].abs() { UpAxis::Y } else { UpAxis::Z };
     output.up_axis = keys.choice("up_axis")?.unwrap_or(against_gravity);
-    keys.update("meters_per_unit", &mut output.meters_per_unit)?;
-    let (place, unit) = (keys.finish()?, output.meters_per_unit);
-    if !(1e-9..=1e9).contains(&unit) {
-        return Err(place
-            .refuse("meters_per_unit", format!("meters_per_unit is {unit}; it must be from 1e-9 to 1e9")));
-    }
+    output.meters_per_unit = keys.within("meters_per_unit", 1e-9..=1e9)?.unwrap_or(output.meters_per_unit);
+    keys.finish()?;
     Ok(output)
 }
 

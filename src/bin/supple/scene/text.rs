@@ -19,11 +19,12 @@ pub fn decode(bytes: &[u8]) -> Result<String, usize> {
     };
     let text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n");
 
+    let is_utf8 = str::from_utf8(bytes).is_ok();
     let mut mended = String::with_capacity(text.len());
     let mut last_two = ["", ""];
     for token in Source::new(&text).lex() {
         let raw = &text[token.span().start()..token.span().end()];
-        if token.kind() != TokenKind::Comment && raw.contains(char::REPLACEMENT_CHARACTER) {
+        if !is_utf8 && token.kind() != TokenKind::Comment && raw.contains(char::REPLACEMENT_CHARACTER) {
             return Err(line_of(&text, token.span().start()));
         }
         let is_path = last_two[1] == "=" && FILE_KEYS.contains(&last_two[0]);

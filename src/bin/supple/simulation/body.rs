@@ -1,5 +1,7 @@
 //! A body of the scene, in the solver.
 
+use std::rc::Rc;
+
 use supple::{BodyId, Mesh, Point, Solver};
 
 use super::Step;
@@ -22,18 +24,12 @@ impl<'a> Body<'a> {
     pub fn add(solver: &mut Solver, inputs: &mut Inputs, scene: &'a scene::Body) -> Result<Self> {
         let place = &scene.place;
         let (id, mesh) = add_shape(solver, inputs, scene)?;
-        scene.properties.rehearse(|keyframe| set_properties(solver, id, keyframe))?;
-        if let Some(factors) = &scene.young_scale {
-            solver.set_young_scale(id, factors).map_err(place.blame("young_scale"))?;
-        }
-        if let Some(factors) = &scene.density_scale {
-            solver.set_density_scale(id, factors).map_err(place.blame("density_scale"))?;
-        }
+        scene.properties.rehearse(|keyframe| set_properties(solver, id, scene, keyframe))?;
         if let Some(forces) = &scene.forces {
             solver.set_forces(id, forces).map_err(place.blame("forces"))?;
         }
         // The solver set the body spinning before it knew of these.
-        let spins_elsewhere = scene.rest.is_some() || scene.density_scale.is_some();
+        let spins_elsewhere = scene.rest.is_some() || scene.properties.at(0).value.density_scale.is_some();
         if scene.velocities.is_some() || (spins_elsewhere && scene.options.angular_velocity != [0.0; 3]) {
             let velocities = starting_velocities(scene, mesh.vertices(), &solver.masses(id)?)?;
             solver.set_velocities(id, &velocities).map_err(place.blame("velocities"))?;
@@ -51,7 +47,7 @@ impl<'a> Body<'a> {
 
     pub fn prepare(&mut self, solver: &mut Solver, inputs: &mut Inputs, step: Step) -> Result<()> {
         let keyframe = self.scene.properties.at(step.to());
-        set_properties(solver, self.id, keyframe)?;
+        set_properties(solver, self.id, self.scene, keyframe)?;
         // Not among the rehearsed values, since its default could not be set back.
         if let Some(enabled) = keyframe.value.self_collision {
             solver.set_self_collision(self.id, enabled)?;
@@ -108,10 +104,28 @@ fn add_shape(solver: &mut Solver, inputs: &mut Inputs, scene: &scene::Body) -> R
     Ok((id, start))
 }
 
-fn set_properties(solver: &mut Solver, body: BodyId, keyframe: &Keyframe<Properties>) -> Result<()> {
+fn set_properties(
+    solver: &mut Solver,
+    body: BodyId,
+    scene: &scene::Body,
+    keyframe: &Keyframe<Properties>,
+) -> Result<()> {
     let Keyframe { place, value, .. } = keyframe;
     solver.set_material(body, &value.material).map_err(place.blame_any())?;
-    solver.set_pressure(body, value.pressure).map_err(place.blame("pressure"))
+    solver.set_pressure(body, value.pressure).map_err(place.blame("pressure"))?;
+    // Factors that come later have been rehearsed, and must be undone until then.
+    let last = &scene.properties.at(u32::MAX).value;
+    let count = solver.vertex_count(body)?;
+    let or_ones = |factors: &Option<Rc<[f64]>>| factors.clone().unwrap_or_else(|| vec![1.0; count].into());
+    if last.young_scale.is_some() {
+        solver.set_young_scale(body, &or_ones(&value.young_scale)).map_err(place.blame("young_scale"))?;
+    }
+    if last.density_scale.is_some() {
+        solver
+            .set_density_scale(body, &or_ones(&value.density_scale))
+            .map_err(place.blame("density_scale"))?;
+    }
+    Ok(())
 }
 
 /// The sum of `velocity`, `angular_velocity` about the centre of mass, and `velocities`.

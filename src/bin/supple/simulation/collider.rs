@@ -41,7 +41,7 @@ impl<'a> Collider<'a> {
     pub fn prepare(&self, solver: &mut Solver, inputs: &mut Inputs, step: Step) -> Result<()> {
         let place = &self.scene.place;
         if let Motion::Velocity(velocity) = self.scene.motion {
-            let [x, y, z] = moved([0.0; 3], velocity, step.end_time());
+            let [x, y, z] = moved([0.0; 3], velocity, step.end_time);
             let transform = [[1.0, 0.0, 0.0, x], [0.0, 1.0, 0.0, y], [0.0, 0.0, 1.0, z]];
             solver.move_collider(self.id, &transform).map_err(place.blame("velocity"))?;
         }

@@ -13,7 +13,7 @@ use self::body::Body;
 use self::collider::Collider;
 use self::inputs::Inputs;
 use crate::failure::{Failure, Result};
-use crate::scene::{Keyframe, Scene};
+use crate::scene::{Conditions, Keyframe, Scene};
 
 pub struct Simulation<'a> {
     pub scene: &'a Scene,
@@ -37,20 +37,19 @@ pub struct State {
 #[derive(Clone, Copy)]
 pub struct Step {
     from: u32,
-    fps: f64,
+    /// In simulated seconds, as is the end.
+    start_time: f64,
+    end_time: f64,
 }
 
 impl Step {
+    fn new(scene: &Scene, from: u32) -> Self {
+        let time = |frame| scene.conditions.sum_to(frame, |conditions| conditions.time_scale) / scene.fps;
+        Self { from, start_time: time(from), end_time: time(from + 1) }
+    }
+
     fn to(self) -> u32 {
         self.from + 1
-    }
-
-    fn start_time(self) -> f64 {
-        f64::from(self.from) / self.fps
-    }
-
-    fn end_time(self) -> f64 {
-        f64::from(self.to()) / self.fps
     }
 }
 
@@ -63,7 +62,7 @@ impl<'a> Simulation<'a> {
         let mut settings = Settings::default();
         settings.threads = threads;
         let mut solver = Solver::new(&settings)?;
-        scene.settings.rehearse(|keyframe| set_settings(&mut solver, keyframe))?;
+        scene.conditions.rehearse(|keyframe| set_settings(&mut solver, keyframe))?;
         let mut inputs = Inputs::new(scene);
         let bodies = scene.bodies.iter().map(|body| Body::add(&mut solver, &mut inputs, body));
         let bodies = bodies.collect::<Result<Vec<_>>>()?;
@@ -81,11 +80,12 @@ impl<'a> Simulation<'a> {
     /// only on the scene and the frame, so a step that is taken again comes out the same.
     pub fn advance(&mut self) -> Result<Option<Statistics>> {
         let Self { scene, solver, inputs, .. } = self;
-        let step = Step { from: self.frame, fps: scene.fps };
-        set_settings(solver, scene.settings.at(step.to()))?;
+        let step = Step::new(scene, self.frame);
+        let conditions = scene.conditions.at(step.to());
+        set_settings(solver, conditions)?;
         self.bodies.iter_mut().try_for_each(|body| body.prepare(solver, inputs, step))?;
         self.colliders.iter().try_for_each(|collider| collider.prepare(solver, inputs, step))?;
-        match solver.step(1.0 / scene.fps) {
+        match solver.step(conditions.value.time_scale / scene.fps) {
             Ok(statistics) => {
                 self.frame += 1;
                 Ok(Some(statistics))
@@ -98,12 +98,15 @@ impl<'a> Simulation<'a> {
         }
     }
 
-    /// Each body as it is now.
+    /// Each body as it is now. Velocities are along the caches' time, which is what motion blur needs.
     pub fn samples(&self) -> Result<Vec<Sample>> {
-        self.bodies
-            .iter()
-            .map(|body| Ok(Sample::of(&self.solver, body.id, self.scene.output.stress)?))
-            .collect()
+        let time_scale = self.scene.conditions.at(self.frame).value.time_scale;
+        let sample = |body: &Body| {
+            let mut sample = Sample::of(&self.solver, body.id, self.scene.output.stress)?;
+            sample.velocities.as_flattened_mut().iter_mut().for_each(|speed| *speed *= time_scale);
+            Ok(sample)
+        };
+        self.bodies.iter().map(sample).collect()
     }
 
     pub fn state(&self) -> State {
@@ -123,8 +126,8 @@ impl<'a> Simulation<'a> {
     }
 }
 
-fn set_settings(solver: &mut Solver, Keyframe { place, value, .. }: &Keyframe<Settings>) -> Result<()> {
-    solver.set_settings(value).map_err(|error| {
+fn set_settings(solver: &mut Solver, Keyframe { place, value, .. }: &Keyframe<Conditions>) -> Result<()> {
+    solver.set_settings(&value.settings).map_err(|error| {
         let is_at_top = ["gravity", "wind", "substeps"].iter().any(|key| error.to_string().starts_with(key));
         if is_at_top { place.blame_any()(error) } else { place.inside("solver").blame_any()(error) }
     })

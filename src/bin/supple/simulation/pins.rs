@@ -61,7 +61,7 @@ impl<'a> Pins<'a> {
             let targets: Vec<Point> = match (&group.scene.motion, group.animation) {
                 _ if vertices.is_empty() => continue,
                 (Motion::Velocity(velocity), _) => {
-                    each.map(|vertex| moved(self.origins[vertex], *velocity, step.end_time())).collect()
+                    each.map(|vertex| moved(self.origins[vertex], *velocity, step.end_time)).collect()
                 }
                 (_, Some(animation)) => {
                     let sample = inputs.sample(animation, step.to())?;
@@ -98,7 +98,7 @@ impl<'a> Pins<'a> {
             if let Motion::Velocity(velocity) = group.scene.motion {
                 for vertex in pins.iter().map(|pin| pin.vertex as usize).filter(|&v| before[v] != Some(index))
                 {
-                    self.origins[vertex] = moved(positions[vertex], velocity, -step.start_time());
+                    self.origins[vertex] = moved(positions[vertex], velocity, -step.start_time);
                 }
             }
         }
