@@ -16,16 +16,22 @@
 //! # Ok::<(), supple::Error>(())
 //! ```
 
+mod body;
 pub mod cache;
 mod contact;
+mod element;
 mod error;
 mod ffi;
+mod geometry;
 mod linear;
+mod links;
 mod material;
 mod mesh;
 mod options;
 mod report;
+mod simd;
 mod solver;
+mod step;
 
 pub use error::{Error, Result};
 pub use material::{Material, Model};

@@ -1,7 +1,11 @@
 //! Materials: the values that describe one, the presets, and the elastic laws.
 
+mod corotational;
+mod law;
+mod neo_hookean;
 mod presets;
 
+pub(crate) use law::{Energy, Moduli};
 use serde::{Deserialize, Serialize};
 
 use crate::Result;
@@ -67,6 +71,12 @@ impl Default for Material {
 }
 
 impl Material {
+    pub(crate) fn moduli(&self) -> Moduli<f64> {
+        let mu = self.young / (2.0 * (1.0 + self.poisson));
+        let lambda = 2.0 * mu * self.poisson / (1.0 - 2.0 * self.poisson);
+        Moduli { mu, lambda: if self.model == Model::Arap { 0.0 } else { lambda } }
+    }
+
     pub(crate) fn check(&self) -> Result<()> {
         require_within("young", self.young, 1e-6, 1e15, "Pa")?;
         require_within("poisson", self.poisson, 0.0, 0.4999, "")?;

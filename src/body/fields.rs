@@ -1,0 +1,138 @@
+//! Values at the caller's vertices, from values at the nodes and in the cells.
+
+use nalgebra::Matrix3;
+
+use super::mechanics::extent;
+use super::{Body, Instant};
+use crate::Vec3;
+use crate::geometry::{best_rotation, edge_covariances};
+use crate::mesh::Cells;
+
+impl Body {
+    pub fn vertex_positions(&self, nodes: &[Vec3]) -> Vec<Vec3> {
+        let layout = &self.layout;
+        let mut positions: Vec<_> = layout.bindings.iter().map(|binding| binding.blend.of(nodes)).collect();
+        if layout.bindings.iter().any(|binding| binding.offset != Vec3::zeros()) {
+            let edges = layout
+                .cells
+                .corners()
+                .flat_map(|c| (0..c.len()).flat_map(move |a| (0..a).map(move |b| (c[a], c[b]))));
+            let covariances = edge_covariances(edges, &layout.nodes, nodes);
+            for (position, binding) in
+                positions.iter_mut().zip(&layout.bindings).filter(|(_, b)| b.offset != Vec3::zeros())
+            {
+                *position += best_rotation(&covariances[binding.blend.nodes[0] as usize]) * binding.offset;
+            }
+        }
+        // A lattice can only come close to the pins on the surface that it carries.
+        for (&vertex, hold) in &self.controls.pins {
+            let binding = &layout.bindings[vertex as usize];
+            if binding.stray || (hold.frequency.is_none() && binding.blend.sole_node().is_none()) {
+                positions[vertex as usize] = hold.from;
+            }
+        }
+        positions
+    }
+
+    /// Whether the surface is carried by a lattice or a cage, and so is not made of nodes.
+    fn is_embedded(&self) -> bool {
+        let layout = &self.layout;
+        let is_vertex =
+            |(node, &vertex): (u32, &u32)| layout.bindings[vertex as usize].blend.sole_node() == Some(node);
+        !(0u32..).zip(&layout.nearest_vertex).all(is_vertex)
+    }
+
+    /// The mass that each surface point stands for: its node's, or on an embedded surface its share by area.
+    pub(super) fn point_masses(&self, node_masses: &[f64]) -> Vec<f64> {
+        let points = &self.layout.surface.points;
+        if !self.is_embedded() {
+            return points.iter().map(|point| node_masses[point.nodes[0] as usize]).collect();
+        }
+        let areas = self.surface_areas(&self.surface_points(&self.layout.nodes));
+        let per_area = node_masses.iter().sum::<f64>() / areas.iter().map(|area| area.1).sum::<f64>();
+        areas.iter().map(|area| area.1 * per_area).collect()
+    }
+
+    pub fn vertex_masses(&self) -> Vec<f64> {
+        let (layout, node_masses) = (&self.layout, self.node_masses());
+        // Welded vertices share one place: a surface point if it is embedded, and a node if not.
+        let embedded = self.is_embedded();
+        let place = |vertex: usize| {
+            let binding = &layout.bindings[vertex];
+            if embedded { binding.point } else { Some(binding.blend.nodes[0]) }
+                .filter(|_| !binding.stray)
+                .map(|p| p as usize)
+        };
+        let mut masses = node_masses.clone();
+        if embedded {
+            masses = vec![0.0; layout.surface.points.len()];
+            for (sources, mass) in layout.surface.sources.iter().zip(self.point_masses(&node_masses)) {
+                for (vertex, weight) in sources.terms() {
+                    place(vertex as usize).inspect(|&place| masses[place] += mass * weight);
+                }
+            }
+        }
+        let (vertices, mut sharers) = (0..layout.bindings.len(), vec![0.0; masses.len()]);
+        vertices.clone().filter_map(place).for_each(|place| sharers[place] += 1.0);
+        vertices.map(|vertex| place(vertex).map_or(0.0, |place| masses[place] / sharers[place])).collect()
+    }
+
+    /// The von Mises stress at each vertex: of the force on each unit of area at rest.
+    pub fn stress(&self, now: &Instant) -> Vec<f64> {
+        let model = self.controls.material.model;
+        self.cell_means(now, |corners, strain| {
+            let (moduli, mut stress) = (self.moduli(corners), [0.0; 6]);
+            match *strain {
+                [along] => stress[0] = model.fibre_energy(moduli, [along]).gradient[0],
+                [xx, yy, xy] => {
+                    [stress[0], stress[1], stress[5]] = model.membrane_energy(moduli, [xx, yy, xy]).gradient
+                }
+                _ => stress = model.volume_energy(moduli, std::array::from_fn(|i| strain[i])).gradient,
+            }
+            let normal: f64 = (0..3).map(|i| (stress[i] - stress[(i + 1) % 3]).powi(2)).sum();
+            let shear: f64 = stress[3..].iter().map(|both| (both / 2.0).powi(2)).sum();
+            (normal / 2.0 + 3.0 * shear).sqrt()
+        })
+    }
+
+    /// The principal strain of greatest size at each vertex.
+    pub fn strain(&self, now: &Instant) -> Vec<f64> {
+        self.cell_means(now, |_, strain| {
+            let tensor = match *strain {
+                [xx, yy, zz, yz, xz, xy] => Matrix3::new(xx, xy, xz, xy, yy, yz, xz, yz, zz),
+                [xx, yy, xy] => Matrix3::new(xx, xy, 0.0, xy, yy, 0.0, 0.0, 0.0, 0.0),
+                _ => return strain[0],
+            };
+            tensor
+                .try_symmetric_eigen(f64::EPSILON, 200)
+                .map_or(0.0, |eigen| eigen.eigenvalues[eigen.eigenvalues.iamax()])
+        })
+    }
+
+    /// The mean by volume, around each vertex, of a value that follows from a cell's nodes and strains.
+    fn cell_means(&self, now: &Instant, value: impl Fn(&[u32], &[f64]) -> f64) -> Vec<f64> {
+        let cells = &self.layout.cells;
+        let width = match cells {
+            Cells::Tetrahedra { .. } => 6,
+            Cells::Triangles(_) => 3,
+            Cells::Segments(_) => 1,
+        };
+        let strains = now.strains.first().map_or(&[][..], Vec::as_slice).chunks_exact(width);
+        let mut sums = vec![(0.0, f64::MIN_POSITIVE); self.nodes()];
+        for (cell, (corners, strain)) in cells.corners().zip(strains).enumerate() {
+            let (value, volume) =
+                (value(corners, strain), extent(corners, self.rest()).0 * self.section(cell));
+            for &node in corners {
+                sums[node as usize].0 += value * volume;
+                sums[node as usize].1 += volume;
+            }
+        }
+        let at_vertex = |binding: &crate::mesh::Binding| {
+            let terms = binding.blend.terms().map(|(node, weight)| (sums[node as usize], weight.max(0.0)));
+            let (total, weights) = terms
+                .fold((0.0, 0.0), |(t, w), ((sum, volume), weight)| (t + weight * sum / volume, w + weight));
+            total / weights
+        };
+        self.layout.bindings.iter().map(at_vertex).collect()
+    }
+}

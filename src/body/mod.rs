@@ -1,0 +1,213 @@
+//! A body: its fixed layout, the controls that the caller sets, the mechanics that follow from both,
+//! and its motion.
+
+mod directors;
+mod fields;
+mod mechanics;
+mod pins;
+
+use std::collections::BTreeMap;
+use std::sync::{Arc, OnceLock};
+
+pub(crate) use directors::Directors;
+pub(crate) use mechanics::Mechanics;
+pub(crate) use pins::{Anchor, Hold};
+use serde::{Deserialize, Serialize};
+
+use crate::contact::detect::Hull;
+use crate::geometry::{Bounds, area_vector};
+use crate::mesh::{Cells, Layout};
+use crate::{BodyId, BodyOptions, Kind, Material, Vec3};
+
+/// What the caller may change between steps. An empty array stands for its default.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Controls {
+    pub material: Material,
+    /// For each vertex.
+    pub young_scale: Vec<f64>,
+    /// For each vertex.
+    pub density_scale: Vec<f64>,
+    /// For each node.
+    pub rest: Vec<Vec3>,
+    /// For each node.
+    pub forces: Vec<Vec3>,
+    pub pressure: f64,
+    pub self_collision: bool,
+    /// By vertex.
+    pub pins: BTreeMap<u32, Hold>,
+    /// A vertex, and where it is pulled.
+    pub grab: Option<(u32, Vec3)>,
+    /// Counts the changes that alter the body's [`Mechanics`].
+    pub revision: u64,
+}
+
+impl Controls {
+    /// What a painted factor may be.
+    pub const FACTORS: std::ops::RangeInclusive<f64> = 1e-12..=1e12;
+}
+
+/// A body at one moment. Directors follow the nodes in each array.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Instant {
+    pub positions: Vec<Vec3>,
+    pub velocities: Vec<Vec3>,
+    /// s and σ of each set of elements. Where they are missing, they follow from the positions.
+    pub strains: Vec<Vec<f64>>,
+    pub stresses: Vec<Vec<f64>>,
+}
+
+/// All of a body that a step changes. It is cheap to clone, so a step can be taken back.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Motion {
+    pub now: Arc<Instant>,
+    /// One substep earlier, unless the motion since then was not smooth.
+    pub before: Option<Arc<Instant>>,
+    /// The body was put where it is, and may touch or cross anything.
+    pub placed: bool,
+    /// Substeps in a row in which it has not moved, and nothing about it was changed.
+    pub calm: u32,
+}
+
+impl Motion {
+    pub fn new(positions: Vec<Vec3>, velocities: Vec<Vec3>) -> Self {
+        let now = Instant { positions, velocities, strains: Vec::new(), stresses: Vec::new() };
+        Self { now: Arc::new(now), before: None, placed: true, calm: 0 }
+    }
+}
+
+pub(crate) struct Body {
+    pub id: BodyId,
+    pub name: String,
+    pub layout: Arc<Layout>,
+    pub directors: Directors,
+    /// The diagonal of its bounding box at rest, which tolerances are relative to.
+    pub size: f64,
+    /// The mean length of its surface's edges at rest.
+    pub spacing: f64,
+    /// Tells this body's mesh from any other, for snapshots.
+    pub fingerprint: u32,
+    pub controls: Controls,
+    /// Made by [`Body::prepare`], before a step.
+    mechanics: Option<Mechanics>,
+    hull: OnceLock<Hull>,
+}
+
+impl Body {
+    pub fn new(id: BodyId, layout: Layout, options: &BodyOptions) -> Self {
+        let points: Vec<_> = layout.surface.points.iter().map(|point| point.of(&layout.nodes)).collect();
+        let sides = layout.surface.triangles.iter().flat_map(|&[a, b, c]| [[a, b], [b, c], [c, a]]);
+        let edges = sides.chain(layout.surface.segments.iter().copied());
+        let (total, count) = edges.fold((0.0, 0.0), |(total, count), [a, b]| {
+            (total + (points[a as usize] - points[b as usize]).norm(), count + 1.0)
+        });
+        let mut checksum = crc32fast::Hasher::new();
+        layout.nodes.iter().chain(&points).flatten().for_each(|x| checksum.update(&x.to_le_bytes()));
+        layout.cells.corners().flatten().for_each(|node| checksum.update(&node.to_le_bytes()));
+        checksum.update(&(layout.bindings.len() as u64).to_le_bytes());
+        Self {
+            id,
+            name: if options.name.is_empty() {
+                format!("body {}", id.0)
+            } else {
+                format!("\"{}\"", options.name)
+            },
+            directors: Directors::new(&layout),
+            size: Bounds::of(&layout.nodes).diagonal(),
+            spacing: total / f64::max(count, 1.0),
+            fingerprint: checksum.finalize(),
+            controls: Controls {
+                material: options.material,
+                young_scale: Vec::new(),
+                density_scale: Vec::new(),
+                rest: Vec::new(),
+                forces: Vec::new(),
+                pressure: 0.0,
+                self_collision: options.self_collision.unwrap_or(layout.kind != Kind::Solid),
+                pins: BTreeMap::new(),
+                grab: None,
+                revision: 0,
+            },
+            layout: Arc::new(layout),
+            mechanics: None,
+            hull: OnceLock::new(),
+        }
+    }
+
+    /// How many of the unknowns are nodes. The rest are directors.
+    pub fn nodes(&self) -> usize {
+        self.layout.nodes.len()
+    }
+
+    pub fn unknowns(&self) -> usize {
+        self.nodes() + self.directors.count()
+    }
+
+    pub fn rest(&self) -> &[Vec3] {
+        if self.controls.rest.is_empty() { &self.layout.nodes } else { &self.controls.rest }
+    }
+
+    /// Replaces all the controls, as when a snapshot is restored.
+    pub fn set_controls(&mut self, controls: Controls) {
+        (self.controls, self.mechanics) = (controls, None);
+    }
+
+    /// Brings the mechanics up to date for steps of at most `seconds`.
+    pub fn prepare(&mut self, seconds: f64) {
+        if !self.mechanics.as_ref().is_some_and(|mechanics| mechanics.serves(self.controls.revision, seconds))
+        {
+            self.mechanics = None;
+            self.mechanics = Some(Mechanics::new(self, seconds));
+        }
+    }
+
+    pub fn mechanics(&self) -> &Mechanics {
+        self.mechanics.as_ref().expect("a body is prepared before it is stepped")
+    }
+
+    pub fn hull(&self) -> &Hull {
+        let surface = &self.layout.surface;
+        self.hull.get_or_init(|| {
+            Hull::new(&self.surface_points(&self.layout.nodes), &surface.triangles, &surface.segments)
+        })
+    }
+
+    pub fn surface_points(&self, nodes: &[Vec3]) -> Vec<Vec3> {
+        self.layout.surface.points.iter().map(|point| point.of(nodes)).collect()
+    }
+
+    /// A third of the area vectors of the triangles at each surface point, and a third of their areas.
+    pub fn surface_areas(&self, points: &[Vec3]) -> Vec<(Vec3, f64)> {
+        let mut areas = vec![(Vec3::zeros(), 0.0); points.len()];
+        for &triangle in &self.layout.surface.triangles {
+            let third = area_vector(points, triangle) / 3.0;
+            for corner in triangle {
+                areas[corner as usize].0 += third;
+                areas[corner as usize].1 += third.norm();
+            }
+        }
+        areas
+    }
+
+    /// How far from its surface points the body keeps others: half a shell's thickness or a rod's
+    /// radius, but no less than a skin too thin to see, which gives contact room to work in.
+    pub fn reach(&self) -> f64 {
+        const SKIN: f64 = 2.5e-4;
+        let real = match self.layout.kind {
+            Kind::Solid => 0.0,
+            Kind::Shell => self.controls.material.thickness / 2.0,
+            Kind::Rod => self.controls.material.radius,
+        };
+        real.max(SKIN * self.size)
+    }
+}
+
+impl Cells {
+    /// The nodes of each cell.
+    pub fn corners(&self) -> std::slice::ChunksExact<'_, u32> {
+        match self {
+            Self::Tetrahedra { corners, .. } => corners.as_flattened().chunks_exact(4),
+            Self::Triangles(corners) => corners.as_flattened().chunks_exact(3),
+            Self::Segments(corners) => corners.as_flattened().chunks_exact(2),
+        }
+    }
+}

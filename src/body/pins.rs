@@ -1,0 +1,87 @@
+//! From the caller's pinned vertices to what holds the nodes.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use super::Body;
+use crate::Vec3;
+use crate::geometry::between;
+use crate::mesh::Blend;
+
+/// A pin on one vertex.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Hold {
+    /// In Hz, if the pin is soft.
+    pub frequency: Option<f64>,
+    /// The target at the start of the coming step, and at its end.
+    pub from: Vec3,
+    pub to: Vec3,
+}
+
+/// A point of the body that pins hold.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Anchor {
+    pub nodes: Blend,
+    /// The pinned vertices whose targets make its target.
+    vertices: Blend,
+    /// The surface point that it is, if any.
+    pub point: Option<u32>,
+    pub frequency: Option<f64>,
+}
+
+impl Anchor {
+    /// The node that it takes out of the unknowns. Any other anchor is a spring.
+    pub fn fixed_node(&self) -> Option<u32> {
+        self.nodes.sole_node().filter(|_| self.frequency.is_none())
+    }
+
+    /// Its target, a `fraction` of the way through the coming step.
+    pub fn target(&self, pins: &BTreeMap<u32, Hold>, fraction: f64) -> Vec3 {
+        let target = |vertex| between(pins[&vertex].from, pins[&vertex].to, fraction);
+        self.vertices.terms().map(|(vertex, weight)| target(vertex) * weight).sum()
+    }
+}
+
+impl Body {
+    /// One anchor for each pinned vertex, welded ones counting once, and one for each point of a
+    /// refined surface that lies between pinned vertices: a face whose corners are pinned is pinned.
+    pub(super) fn anchors(&self) -> Vec<Anchor> {
+        let (layout, pins) = (&self.layout, &self.controls.pins);
+        let place = |vertex: u32| {
+            let binding = &layout.bindings[vertex as usize];
+            binding.point.ok_or(binding.blend.nodes[0])
+        };
+        let firmness = |vertex: u32| pins[&vertex].frequency.unwrap_or(f64::INFINITY);
+        let mut firmest = BTreeMap::new();
+        for &vertex in pins.keys().filter(|&&vertex| !layout.bindings[vertex as usize].stray) {
+            let holder = firmest.entry(place(vertex)).or_insert(vertex);
+            if firmness(vertex) > firmness(*holder) {
+                *holder = vertex;
+            }
+        }
+        let own = firmest.values().map(|&vertex| Anchor {
+            nodes: layout.bindings[vertex as usize].blend,
+            vertices: Blend::of_node(vertex),
+            point: place(vertex).ok(),
+            frequency: pins[&vertex].frequency,
+        });
+        let added =
+            (0u32..).zip(&layout.surface.sources).filter(|(_, sources)| sources.sole_node().is_none());
+        let inherited = added.filter_map(|(point, sources)| {
+            let mut vertices = *sources;
+            for vertex in &mut vertices.nodes {
+                *vertex = *firmest.get(&place(*vertex))?;
+            }
+            let softest = vertices.terms().map(|(vertex, _)| firmness(vertex)).fold(f64::INFINITY, f64::min);
+            let nodes = layout.surface.points[point as usize];
+            Some(Anchor {
+                nodes,
+                vertices,
+                point: Some(point),
+                frequency: softest.is_finite().then_some(softest),
+            })
+        });
+        own.chain(inherited).collect()
+    }
+}

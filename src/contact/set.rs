@@ -1,0 +1,293 @@
+//! All the contacts of one group of bodies, through the iterations of one substep.
+
+use super::Obstacle;
+use super::constraint::{Contact, Key, Touch};
+use super::detect::Pair;
+use super::party::{Party, Role, When, nearest};
+use super::search::{Meeting, keep_earliest, meetings, pair_gap, resting_gap};
+use super::tangle::{Tangles, Trouble, part_touching};
+use crate::body::Body;
+use crate::geometry::{between, direction};
+use crate::links::Links;
+use crate::{Vec3, WarningKind};
+
+/// Of the resting gap, the depth by which a contact may give under its whole load.
+const GIVE: f64 = 0.25;
+/// The time in which something that starts too near, or inside, is eased out to its resting gap.
+const RECOVERY_SECONDS: f64 = 0.2;
+
+/// A body in the group.
+pub(crate) struct Participant<'a> {
+    pub body: &'a Body,
+    pub first_node: u32,
+    /// It was put where it is, and has not been stepped since.
+    pub placed: bool,
+}
+
+/// What contact needs to know of a substep. Arrays have an entry for each unknown.
+pub(crate) struct Scope<'a> {
+    pub seconds: f64,
+    pub gravity: Vec3,
+    pub start: &'a [Vec3],
+    /// h²/m, and zero where a pin prescribes the motion.
+    pub mobility: Vec<f64>,
+    /// Whether surfaces may cross at the start.
+    pub suspect: bool,
+    /// Stitched points, as the index of a participant and of its surface point.
+    pub seams: Vec<[(usize, u32); 2]>,
+}
+
+pub(super) struct Active {
+    pub contact: Contact,
+    pub touch: Touch,
+    /// Its link in this iteration, unless it is open.
+    link: Option<usize>,
+}
+
+pub(crate) struct Contacts<'a> {
+    /// The bodies, then the colliders.
+    pub(super) parties: Vec<Party<'a>>,
+    pub(super) tangles: Tangles,
+    pub(super) mobility: Vec<f64>,
+    /// The nodes in the safe state.
+    pub(super) safe: Vec<Vec3>,
+    /// In the order of their keys.
+    active: Vec<Active>,
+    /// Those of the last substep, until they are first placed.
+    inherited: Vec<Contact>,
+    seconds: f64,
+    /// How far gravity alone moves anything in the substep.
+    drop: f64,
+    /// No contact needs to be stiffer than this.
+    stiffest: f64,
+    /// Whether the safe state is at the iterate.
+    pub(super) arrived: bool,
+    /// The force, in all, that the last solve relied on and that Coulomb's law disowns.
+    disowned: f64,
+}
+
+/// How contact stands at an iterate.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Standing {
+    /// Nothing crosses on the way to it, and nothing is pressed in deeply.
+    pub clear: bool,
+    /// In newtons: by how much the forces differ from those that the last solve assumed.
+    pub imbalance: f64,
+}
+
+impl<'a> Contacts<'a> {
+    /// `None` if the bodies have nothing that they could touch.
+    pub fn new(
+        bodies: &[Participant<'a>],
+        obstacles: &'a [Obstacle<'a>],
+        last: &[Contact],
+        scope: Scope,
+    ) -> Option<Self> {
+        if obstacles.is_empty() && matches!(bodies, [only] if !only.body.controls.self_collision) {
+            return None;
+        }
+        let of_body = |each: &Participant<'a>| {
+            Party::of_body(each.body, each.first_node, &scope.start[each.first_node as usize..])
+        };
+        let mut parties: Vec<_> =
+            bodies.iter().map(of_body).chain(obstacles.iter().map(Party::of_collider)).collect();
+        let mut tangles = Tangles::default();
+        scope.seams.iter().for_each(|&seam| tangles.sew(seam));
+        if scope.suspect {
+            let ends: Vec<_> = parties
+                .iter_mut()
+                .map(|party| std::mem::replace(&mut party.end, party.start.clone()))
+                .collect();
+            if bodies.iter().any(|each| each.placed) {
+                part_touching(&mut parties, -direction(scope.gravity));
+            }
+            tangles.find(&parties);
+            parties.iter_mut().zip(ends).for_each(|(party, end)| party.end = end);
+        }
+
+        // Enough to stop all the mass within a skin, and to squash the stiffest element.
+        let inertia: f64 =
+            bodies.iter().flat_map(|each| &each.body.mechanics().masses).sum::<f64>() / scope.seconds.powi(2);
+        let elastic = |each: &Participant| {
+            each.body.mechanics().stiffness.iter().sum::<f64>() / each.body.unknowns() as f64
+        };
+        Some(Self {
+            inherited: last
+                .iter()
+                .filter(|contact| bodies.iter().any(|each| each.body.id.0 == contact.key.0[0]))
+                .copied()
+                .collect(),
+            stiffest: 1e4 * inertia + 10.0 * bodies.iter().map(elastic).fold(0.0, f64::max),
+            parties,
+            tangles,
+            mobility: scope.mobility,
+            safe: scope.start.to_vec(),
+            active: Vec::new(),
+            seconds: scope.seconds,
+            drop: scope.gravity.norm() * scope.seconds.powi(2),
+            arrived: false,
+            disowned: 0.0,
+        })
+    }
+
+    /// The pairs that matter on the way to `x`.
+    pub(super) fn search(&mut self, x: &[Vec3]) -> Vec<Meeting> {
+        self.parties.iter_mut().for_each(|party| party.follow(x));
+        let mut found = meetings(&self.parties);
+        self.tangles.sift(&self.parties, &mut found);
+        found
+    }
+
+    /// Finds the contacts at the iterate `x`, and moves the safe state toward it.
+    pub fn detect(&mut self, x: &[Vec3]) -> Standing {
+        let mut found = self.search(x);
+        keep_earliest(&self.parties, &mut found);
+        let mut placed: Vec<(Key, Touch)> = Vec::with_capacity(found.len());
+        let mut first_impact: Option<f64> = None;
+        for Meeting { sides, pair, impact } in found {
+            if let Some(touch) = self.touch(sides, &pair, impact.unwrap_or(1.0)) {
+                placed.push(((sides.map(|side| self.parties[side].id), pair), touch));
+                first_impact = [first_impact, impact].into_iter().flatten().reduce(f64::min);
+            }
+        }
+        placed.sort_unstable_by_key(|&(key, _)| key);
+        self.advance(x, first_impact.map_or(1.0, |time| 0.8 * time));
+
+        let mut known = std::mem::take(&mut self.inherited);
+        known.extend(self.active.drain(..).map(|active| active.contact));
+        let mut deep = false;
+        for &(key, touch) in &placed {
+            let inertia = 1.0 / self.mobility_of(&key.1, &touch);
+            let fresh = || Contact::new(key, inertia, self.drop.max(-touch.clearance), touch.give);
+            let contact = known
+                .binary_search_by_key(&key, |contact| contact.key)
+                .map_or_else(|_| fresh(), |at| known[at]);
+            deep |= touch.clearance < -2.0 * touch.give;
+            self.active.push(Active { contact, touch, link: None });
+        }
+        // A contact that carries force stays until a solve lets it go. If the iterate has slid far off
+        // it, it holds as it does in the safe state, where the way to the iterate begins.
+        let unseen = |contact: &&Contact| placed.binary_search_by_key(&contact.key, |&(key, _)| key).is_err();
+        for &contact in known.iter().filter(|contact| contact.pressing > 0.0).filter(unseen) {
+            let (ids, pair) = contact.key;
+            let [Some(first), Some(second)] =
+                ids.map(|id| self.parties.iter().position(|party| party.id == id))
+            else {
+                continue;
+            };
+            let at = |time| self.touch([first, second], &pair, time);
+            let touch = at(1.0)
+                .filter(|touch| self.arrived || touch.clearance < 4.0 * touch.give)
+                .or_else(|| at(0.0));
+            if let Some(touch) = touch.filter(|_| !self.tangles.ignores([first, second], &pair)) {
+                self.active.push(Active { contact, touch, link: None });
+            }
+        }
+        self.active.sort_by_key(|active| active.contact.key);
+        Standing { clear: self.arrived && !deep, imbalance: self.disowned }
+    }
+
+    pub(super) fn advance(&mut self, x: &[Vec3], fraction: f64) {
+        self.arrived = fraction == 1.0;
+        self.parties.iter_mut().for_each(|party| party.advance(fraction));
+        self.safe.iter_mut().zip(x).for_each(|(safe, &x)| *safe = between(*safe, x, fraction));
+    }
+
+    /// A pair's constraint, taken where it is at `time` along the path. `None` if it has no normal there,
+    /// touches in the rest shape, or is beyond the reach of any force.
+    pub(super) fn touch(&self, sides: [usize; 2], pair: &Pair, time: f64) -> Option<Touch> {
+        let couple @ [first, second] = sides.map(|side| &self.parties[side]);
+        let found = nearest(couple, pair, When::Along(time));
+        let normal = second.normal(When::Along(1.0)).unwrap_or(found.normal);
+        let own = |when| first.blend(&pair.0, found.weights[0], when);
+        let apart = |when| own(when) - second.blend(&pair.1, found.weights[1], when);
+        let (now, mut gap) = (apart(When::Along(1.0)), pair_gap(couple, pair)?);
+        let give = GIVE * gap;
+
+        let at_start = nearest(couple, pair, When::Start).distance;
+        let recovery = (gap - at_start) * (self.seconds / RECOVERY_SECONDS).min(1.0);
+        gap = gap.min(at_start + recovery.max(2.0 * give));
+        let swirl = if let Role::Collider(obstacle) = second.role {
+            obstacle.swirl(own(When::Along(1.0)))
+        } else {
+            Vec3::zeros()
+        };
+        let moved = now - apart(When::Start) - swirl;
+        let touch = Touch {
+            sides,
+            weights: found.weights,
+            normal,
+            clearance: normal.dot(&now) - second.core() - gap,
+            slip: moved - normal * normal.dot(&moved),
+            coefficient: (first.friction * second.friction).sqrt(),
+            give,
+        };
+        (normal != Vec3::zeros() && self.mobility_of(pair, &touch) > 0.0).then_some(touch)
+    }
+
+    /// The unknowns that the vector from the second party's point to the first's is made of.
+    pub(super) fn terms<'b>(
+        &'b self,
+        pair: &'b Pair,
+        touch: &Touch,
+    ) -> impl Iterator<Item = (u32, f64)> + use<'a, 'b> {
+        let [first, second] = touch.sides.map(|side| &self.parties[side]);
+        first
+            .terms(&pair.0, touch.weights[0])
+            .chain(second.terms(&pair.1, touch.weights[1].map(|weight| -weight)))
+    }
+
+    /// How far a unit of force would part the pair, were there nothing but inertia.
+    pub(super) fn mobility_of(&self, pair: &Pair, touch: &Touch) -> f64 {
+        self.terms(pair, touch).map(|(node, weight)| weight * weight * self.mobility[node as usize]).sum()
+    }
+
+    pub fn add_links(&mut self, links: &mut Links) {
+        for index in 0..self.active.len() {
+            let Active { contact, touch, .. } = &self.active[index];
+            let link = contact
+                .model(touch)
+                .map(|(force, stiffness)| links.push(self.terms(&contact.key.1, touch), -force, stiffness));
+            self.active[index].link = link;
+        }
+    }
+
+    /// Updates the multipliers after a `step` along the solution `dx`.
+    pub fn update(&mut self, links: &Links, dx: &[Vec3], step: f64) {
+        self.disowned = 0.0;
+        for Active { contact, touch, link } in &mut self.active {
+            match link {
+                Some(link) => {
+                    self.disowned += contact.update(touch, links.force_after(*link, dx), step, self.stiffest)
+                }
+                None => (contact.pressing, contact.friction) = (0.0, Vec3::zeros()),
+            }
+        }
+    }
+
+    /// Ends the substep. Returns the contacts that carry force, and what went wrong. `load` is told each
+    /// force on a collider, by its id, with its torque.
+    pub fn finish(mut self, mut load: impl FnMut(u32, Vec3, Vec3)) -> (Vec<Contact>, Trouble) {
+        let mut lasting = Vec::new();
+        for Active { mut contact, touch, .. } in std::mem::take(&mut self.active) {
+            let (pair, couple) = (contact.key.1, touch.sides.map(|side| &self.parties[side]));
+            if contact.pressing == 0.0 {
+                continue;
+            }
+            if let Role::Collider(obstacle) = couple[1].role {
+                let force = -(touch.normal * contact.pressing + contact.friction);
+                let arm = couple[0].blend(&pair.0, touch.weights[0], When::Along(1.0))
+                    - obstacle.transforms[1].column(3);
+                load(couple[1].id, force, arm.cross(&force));
+            }
+            if contact.pressing >= 3.99 * self.stiffest * touch.give {
+                self.tangles.report(&self.parties, touch.sides, &pair, WarningKind::Pinched);
+            } else if nearest(couple, &pair, When::Start).distance < -GIVE * resting_gap(couple) {
+                self.tangles.report(&self.parties, touch.sides, &pair, WarningKind::Crossed);
+            }
+            contact.relax(1.0 / self.mobility_of(&pair, &touch), touch.give);
+            lasting.push(contact);
+        }
+        (lasting, self.tangles.trouble)
+    }
+}

@@ -1,0 +1,133 @@
+//! The bending of a shell's triangle, from normals at the middles of its edges.
+//!
+//! The nodes are the triangle's corners, then the far corner of the neighbour across the edge that
+//! faces each. The strains are the changes θᵢ of the three hinge angles. The triangle takes the share
+//! φᵢ = shareᵢ · θᵢ of each, which gives it the shape operator B = Σ φᵢ lᵢ/A · tᵢ tᵢᵀ, where lᵢ is an
+//! edge's length and tᵢ its direction. Plate theory's energy is A (μ tr B² + λ*/2 · tr² B), with the
+//! moduli times thickness³/12 and λ* = 2μλ/(λ + 2μ). Unlike hinge springs, this does not depend on how
+//! the triangles run. A negative share marks a free edge, whose angle takes the value of least energy.
+
+use super::{Element, Fabric, Mode, quadratic_energy};
+use crate::Model;
+use crate::material::{Energy, Moduli};
+use crate::simd::Real;
+use crate::simd::small::*;
+
+#[derive(Clone, Copy)]
+pub(super) struct Bend<T> {
+    stiffness: Matrix<T>,
+    /// The cosine and the sine of each hinge angle at rest.
+    rest: [[T; 2]; 3],
+}
+
+/// The gradient of one hinge angle.
+#[derive(Clone, Copy)]
+pub(super) struct Hinge<T> {
+    /// By the far corner of each wing.
+    lift: [Vector<T>; 2],
+    /// Where along the edge each of those corners stands, from 0 to 1.
+    foot: [T; 2],
+}
+
+/// The nodes of a hinge: the ends of its edge, and the far corners of its wings.
+#[inline(always)]
+fn corners(hinge: usize) -> ([usize; 2], [usize; 2]) {
+    ([(hinge + 1) % 3, (hinge + 2) % 3], [hinge, hinge + 3])
+}
+
+/// The gradient of a hinge's angle, and a vector that has that angle.
+#[inline(always)]
+fn open<T: Real>(x: &[Vector<T>; 6], hinge: usize) -> (Hinge<T>, [T; 2]) {
+    let ([start, end], far) = corners(hinge);
+    let edge = sub(x[end], x[start]);
+    let wings: [Vector<T>; 2] = each!(|side| sub(x[far[side]], x[start]));
+    let normals = [cross(edge, wings[0]), cross(wings[1], edge)];
+    let squared = dot(edge, edge) + TINY;
+    let length = squared.root();
+    // A wing a million times narrower than it is long has no reliable normal.
+    let thinnest = squared * squared * 1e-12 + TINY;
+    let gradient = Hinge {
+        lift: each!(|side| scale(
+            normals[side],
+            -length / dot(normals[side], normals[side]).larger(thinnest)
+        )),
+        foot: each!(|side| dot(wings[side], edge) / squared),
+    };
+    (gradient, [dot(normals[0], normals[1]), dot(cross(normals[0], normals[1]), edge) / length])
+}
+
+impl<T: Real> Element<T, 6, 3> for Bend<T> {
+    type Frame = [Hinge<T>; 3];
+    const STRETCHES: bool = false;
+
+    #[inline(always)]
+    fn new(rest: &[Vector<T>; 6], Fabric { moduli: Moduli { mu, lambda }, shares }: Fabric<T>) -> Self {
+        let edges: Matrix<T> = each!(|i| sub(rest[(i + 2) % 3], rest[(i + 1) % 3]));
+        let area = length(cross(edges[0], edges[1])) * 0.5;
+        let plane_lambda = mu * lambda * 2.0 / (lambda + mu * 2.0);
+        let mut full: Matrix<T> = each!(|i, j| {
+            let (lengths, along) = (length(edges[i]) * length(edges[j]), dot(edges[i], edges[j]));
+            (mu * along * along * 2.0 / lengths + plane_lambda * lengths) / area
+        });
+        let zero = mu.zero();
+        for free in 0..3 {
+            let compliance = shares[free].if_less(zero, full[free][free].at_least(TINY).inverse(), zero);
+            full = each!(|i, j| full[i][j] - full[i][free] * full[free][j] * compliance);
+        }
+        Self {
+            stiffness: each!(|i, j| full[i][j] * shares[i].at_least(0.0) * shares[j].at_least(0.0)),
+            rest: each!(|hinge| {
+                let opening = open(rest, hinge).1;
+                scale(opening, length(opening).inverse())
+            }),
+        }
+    }
+
+    #[inline(always)]
+    fn measure(&self, x: &[Vector<T>; 6]) -> (Self::Frame, [T; 3]) {
+        let opened: [_; 3] = each!(|hinge| open(x, hinge));
+        let strain = each!(|hinge| {
+            let ([cos, sin], [rest_cos, rest_sin]) = (opened[hinge].1, self.rest[hinge]);
+            angle(cos * rest_cos + sin * rest_sin, sin * rest_cos - cos * rest_sin)
+        });
+        (each!(|hinge| opened[hinge].0), strain)
+    }
+
+    #[inline(always)]
+    fn rates(&self, frame: &Self::Frame, dx: &[Vector<T>; 6]) -> Mode<T, 3> {
+        let stretch: [T; 3] = each!(|hinge| {
+            let (([start, end], far), Hinge { lift, foot }) = (corners(hinge), frame[hinge]);
+            let edge = sub(dx[end], dx[start]);
+            let [own, other]: [T; 2] =
+                each!(|side| dot(lift[side], add_scaled(sub(dx[far[side]], dx[start]), edge, -foot[side])));
+            own + other
+        });
+        Mode { stretch, spin: [stretch[0].zero(); 3] }
+    }
+
+    #[inline(always)]
+    fn forces(&self, frame: &Self::Frame, load: Mode<T, 3>) -> [Vector<T>; 6] {
+        let mut forces = [[load.stretch[0].zero(); 3]; 6];
+        for hinge in 0..3 {
+            let ([start, end], far) = corners(hinge);
+            for side in 0..2 {
+                let (force, foot) =
+                    (scale(frame[hinge].lift[side], load.stretch[hinge]), frame[hinge].foot[side]);
+                forces[far[side]] = add(forces[far[side]], force);
+                forces[start] = add_scaled(forces[start], force, foot - 1.0);
+                forces[end] = add_scaled(forces[end], force, -foot);
+            }
+        }
+        forces
+    }
+
+    #[inline(always)]
+    fn energy(&self, _: Model, strain: [T; 3]) -> Energy<T, 3> {
+        quadratic_energy(&self.stiffness, strain)
+    }
+
+    #[inline(always)]
+    fn shear(&self) -> T {
+        trace(&self.stiffness)
+    }
+}

@@ -1,0 +1,137 @@
+//! The finite elements. Each kind says how its strains follow from its nodes; [`ElementSet`] does the
+//! mixed method's arithmetic on any kind, a SIMD register of elements at a time.
+//!
+//! Symbols, as in ARCHITECTURE.md: x are node positions, e(x) the strains that they imply, s the
+//! strains as unknowns of their own, σ the stresses that tie the two, and gap = e(x) − s. Energies and
+//! stresses are integrated over the element, so they are in joules.
+
+mod bend;
+mod joint;
+mod patch;
+mod segment;
+mod set;
+#[cfg(test)]
+mod tests;
+mod tetrahedron;
+mod triangle;
+
+pub(crate) use set::{Damping, ElementSet, Trial};
+
+use crate::material::{Energy, Moduli};
+use crate::simd::small::{Matrix, Vector};
+use crate::simd::{AnyWidth, Real, dispatch};
+use crate::{Model, Vec3};
+
+/// What one element is made of.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Fabric<T> {
+    /// Lamé's parameters, times the element's section: the share of a tetrahedron that is material,
+    /// a triangle's thickness, a segment's area, or the second moment that resists bending.
+    pub moduli: Moduli<T>,
+    /// How the elements that meet in a bend share it. See [`bend`] and [`joint`].
+    pub shares: [T; 3],
+}
+
+/// One element: its nodes and its fabric.
+pub(crate) type Cell<const N: usize> = ([u32; N], Fabric<f64>);
+
+/// Elements of one kind.
+pub(crate) enum Group {
+    Tetrahedra(Vec<Cell<4>>),
+    Triangles(Vec<Cell<3>>),
+    Bends(Vec<Cell<6>>),
+    Segments(Vec<Cell<2>>),
+    Joints(Vec<Cell<5>>),
+}
+
+impl Group {
+    /// Packs the elements, which are at rest in `rest`, into registers of at most `lanes`.
+    pub fn pack(&self, model: Model, rest: &[Vec3], lanes: usize) -> Box<dyn ElementSet> {
+        struct Packing<'a>(&'a Group, Model, &'a [Vec3]);
+
+        impl AnyWidth for Packing<'_> {
+            type Output = Box<dyn ElementSet>;
+
+            fn with<T: Real>(self, zero: T) -> Self::Output {
+                let Packing(group, model, rest) = self;
+                match group {
+                    Group::Tetrahedra(cells) => {
+                        set::pack::<T, tetrahedron::Tetrahedron<T>, 4, 6>(zero, cells, model, rest)
+                    }
+                    Group::Triangles(cells) => {
+                        set::pack::<T, triangle::Triangle<T>, 3, 3>(zero, cells, model, rest)
+                    }
+                    Group::Bends(cells) => set::pack::<T, bend::Bend<T>, 6, 3>(zero, cells, model, rest),
+                    Group::Segments(cells) => {
+                        set::pack::<T, segment::Segment<T>, 2, 1>(zero, cells, model, rest)
+                    }
+                    Group::Joints(cells) => set::pack::<T, joint::Joint<T>, 5, 3>(zero, cells, model, rest),
+                }
+            }
+        }
+        dispatch(lanes, Packing(self, model, rest))
+    }
+}
+
+/// A change of an element's shape, or the force that is conjugate to one.
+#[derive(Clone, Copy)]
+struct Mode<T, const K: usize> {
+    /// Strains, or stresses.
+    stretch: [T; K],
+    /// A small rotation in the element's frame, or a torque.
+    spin: Vector<T>,
+}
+
+/// A register of elements with N nodes and K strains each, which are all zero at rest.
+trait Element<T: Real, const N: usize, const K: usize>: Copy + Send + Sync + 'static {
+    /// What the derivatives at one pose are made from.
+    type Frame: Copy + Send + Sync;
+
+    /// Whether the element stretches, and so has a material law and a rotation. If not, it bends: its
+    /// energy is quadratic, and the curvature of its strains is neglected.
+    const STRETCHES: bool;
+
+    fn new(rest: &[Vector<T>; N], fabric: Fabric<T>) -> Self;
+
+    /// The frame and the strains e(x).
+    fn measure(&self, x: &[Vector<T>; N]) -> (Self::Frame, [T; K]);
+
+    /// The change of shape that a small motion of the nodes makes.
+    fn rates(&self, frame: &Self::Frame, dx: &[Vector<T>; N]) -> Mode<T, K>;
+
+    /// The transpose of [`Self::rates`]: the gradient at the nodes that a stress and a torque make.
+    fn forces(&self, frame: &Self::Frame, load: Mode<T, K>) -> [Vector<T>; N];
+
+    fn energy(&self, model: Model, strain: [T; K]) -> Energy<T, K>;
+
+    /// The shear modulus times the volume, as a scale for stiffness.
+    fn shear(&self) -> T;
+
+    /// The stiffness against spin that a stress gives: the curvature of σ·e(x). It may be indefinite.
+    #[inline(always)]
+    fn geometric_stiffness(&self, _frame: &Self::Frame, stress: [T; K]) -> Matrix<T> {
+        [[stress[0].zero(); 3]; 3]
+    }
+
+    /// The paper's local step. The new frame holds the rotation that maximises ⟨R, (F + Λ/β) S⟩, where Λ
+    /// is `pull` in the old frame, already divided by β. That rotation is then a constant: the mode
+    /// returned is the symmetric and the skew part of RᵀF − I, and is linear in x.
+    #[inline(always)]
+    fn align(
+        &self,
+        x: &[Vector<T>; N],
+        _old: &Self::Frame,
+        _strain: [T; K],
+        _pull: Mode<T, K>,
+    ) -> (Self::Frame, Mode<T, K>) {
+        let (frame, stretch) = self.measure(x);
+        (frame, Mode { stretch, spin: [stretch[0].zero(); 3] })
+    }
+}
+
+/// ½ eᵀ K e
+#[inline(always)]
+fn quadratic_energy<T: Real>(stiffness: &Matrix<T>, strain: Vector<T>) -> Energy<T, 3> {
+    let gradient = crate::simd::small::apply(stiffness, strain);
+    Energy { value: crate::simd::small::dot(gradient, strain) * 0.5, gradient, hessian: *stiffness }
+}

@@ -1,0 +1,145 @@
+//! The linear tetrahedron. F = R S, and its strains are S − I, packed as (xx, yy, zz, yz, xz, xy).
+//!
+//! With A = Rᵀ dF, the rotation changes by ω = G⁻¹ axial(A − Aᵀ), where G = tr S · I − S, and the
+//! stretch by dS = sym(A − [ω]× S).
+
+use super::{Element, Fabric, Mode};
+use crate::Model;
+use crate::material::{Energy, Moduli};
+use crate::simd::Real;
+use crate::simd::small::*;
+
+/// The least eigenvalue allowed in G, which is singular where an inverted element could turn either way.
+const SPIN_FLOOR: f64 = 0.1;
+
+#[derive(Clone, Copy)]
+pub(super) struct Tetrahedron<T> {
+    /// Row i is the gradient of the shape function of node i + 1.
+    gradients: Matrix<T>,
+    moduli: Moduli<T>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Frame<T> {
+    rotation: Matrix<T>,
+    stretch: [T; 6],
+    g_inverse: [T; 6],
+}
+
+#[inline(always)]
+fn packed<T: Real>(a: &Matrix<T>) -> [T; 6] {
+    let a = symmetric_part(a);
+    [a[0][0], a[1][1], a[2][2], a[1][2], a[0][2], a[0][1]]
+}
+
+#[inline(always)]
+fn unpacked<T: Real>([xx, yy, zz, yz, xz, xy]: [T; 6]) -> Matrix<T> {
+    [[xx, xy, xz], [xy, yy, yz], [xz, yz, zz]]
+}
+
+/// The tensor of a stress, whose packed shear entries each hold two of the tensor's.
+#[inline(always)]
+fn stress_tensor<T: Real>(stress: [T; 6]) -> Matrix<T> {
+    unpacked(each!(|i| if i < 3 { stress[i] } else { stress[i] * 0.5 }))
+}
+
+#[inline(always)]
+fn plus_identity<T: Real>(packed: [T; 6], sign: f64) -> [T; 6] {
+    each!(|i| if i < 3 { packed[i] + sign } else { packed[i] })
+}
+
+/// The edges from node 0, as columns.
+#[inline(always)]
+fn edges<T: Real>(x: &[Vector<T>; 4]) -> Matrix<T> {
+    each!(|axis, edge| x[edge + 1][axis] - x[0][axis])
+}
+
+impl<T: Real> Frame<T> {
+    /// The derivative of the energy by F.
+    #[inline(always)]
+    fn piola(&self, load: Mode<T, 6>) -> Matrix<T> {
+        let mut local = stress_tensor(load.stretch);
+        let torque = sub(load.spin, axial(&product(&local, &unpacked(self.stretch))));
+        let skew = apply(&unpacked(self.g_inverse), torque);
+        for i in 0..3 {
+            local[(i + 2) % 3][(i + 1) % 3] += skew[i];
+            local[(i + 1) % 3][(i + 2) % 3] -= skew[i];
+        }
+        product(&self.rotation, &local)
+    }
+}
+
+impl<T: Real> Element<T, 4, 6> for Tetrahedron<T> {
+    type Frame = Frame<T>;
+    const STRETCHES: bool = true;
+
+    #[inline(always)]
+    fn new(rest: &[Vector<T>; 4], fabric: Fabric<T>) -> Self {
+        let edges = edges(rest);
+        let volume = cofactors(&edges).1.magnitude() * (1.0 / 6.0);
+        Self { gradients: inverse(&edges), moduli: fabric.moduli.times(volume) }
+    }
+
+    #[inline(always)]
+    fn measure(&self, x: &[Vector<T>; 4]) -> (Frame<T>, [T; 6]) {
+        let f = product(&edges(x), &self.gradients);
+        let rotation = nearest_rotation(&f);
+        let stretch = packed(&product(&transpose(&rotation), &f));
+        let g = shifted(&unpacked(each!(|i| -stretch[i])), stretch[0] + stretch[1] + stretch[2]);
+        // This is within a factor of 3 below the least eigenvalue.
+        let (minors, determinant) = cofactors(&g);
+        let least = (determinant / trace(&minors).at_least(TINY)).at_least(0.0);
+        let g_inverse = packed(&inverse(&shifted(&g, (-least + SPIN_FLOOR).at_least(0.0))));
+        (Frame { rotation, stretch, g_inverse }, plus_identity(stretch, -1.0))
+    }
+
+    #[inline(always)]
+    fn rates(&self, frame: &Frame<T>, dx: &[Vector<T>; 4]) -> Mode<T, 6> {
+        let a = product(&transpose(&frame.rotation), &product(&edges(dx), &self.gradients));
+        let spin = apply(&unpacked(frame.g_inverse), axial(&a));
+        let s = unpacked(frame.stretch);
+        let turned: Matrix<T> = each!(|column| cross(spin, s[column]));
+        Mode { stretch: packed(&each!(|i, j| a[i][j] - turned[j][i])), spin }
+    }
+
+    #[inline(always)]
+    fn forces(&self, frame: &Frame<T>, load: Mode<T, 6>) -> [Vector<T>; 4] {
+        let piola = frame.piola(load);
+        let [a, b, c]: Matrix<T> = each!(|node| apply(&piola, self.gradients[node]));
+        [each!(|i| -(a[i] + b[i] + c[i])), a, b, c]
+    }
+
+    #[inline(always)]
+    fn energy(&self, model: Model, strain: [T; 6]) -> Energy<T, 6> {
+        model.volume_energy(self.moduli, strain)
+    }
+
+    #[inline(always)]
+    fn shear(&self) -> T {
+        self.moduli.mu
+    }
+
+    /// tr(σS) · I − σS
+    #[inline(always)]
+    fn geometric_stiffness(&self, frame: &Frame<T>, stress: [T; 6]) -> Matrix<T> {
+        let work = symmetric_part(&product(&stress_tensor(stress), &unpacked(frame.stretch)));
+        shifted(&each!(|i, j| -work[i][j]), trace(&work))
+    }
+
+    #[inline(always)]
+    fn align(
+        &self,
+        x: &[Vector<T>; 4],
+        old: &Frame<T>,
+        strain: [T; 6],
+        pull: Mode<T, 6>,
+    ) -> (Frame<T>, Mode<T, 6>) {
+        let (f, pull) = (product(&edges(x), &self.gradients), old.piola(pull));
+        let target = product(&each!(|i| add(f[i], pull[i])), &unpacked(plus_identity(strain, 1.0)));
+        let none = [strain[0].zero(); 6];
+        let frame =
+            Frame { rotation: nearest_rotation(&target), stretch: none, g_inverse: plus_identity(none, 0.5) };
+        let Mode { stretch, spin } = self.rates(&frame, x);
+        (frame, Mode { stretch: plus_identity(stretch, -1.0), spin })
+    }
+}

@@ -1,0 +1,115 @@
+//! Every force that is not an element's: pins, stitches, drag and contact all reduce to links.
+//!
+//! A link acts on one weighted sum of nodes, p = Σ wᵢ xᵢ, and is the quadratic model
+//! gradient · Δp + ½ Δpᵀ stiffness Δp of its energy in the current iteration.
+
+use std::ops::Range;
+
+use nalgebra::Matrix3;
+
+use crate::Vec3;
+use crate::linear::BlockMatrix;
+
+struct Link {
+    terms: Range<usize>,
+    gradient: Vec3,
+    stiffness: Matrix3<f64>,
+}
+
+#[derive(Default)]
+pub(crate) struct Links {
+    terms: Vec<(u32, f64)>,
+    links: Vec<Link>,
+}
+
+impl Links {
+    pub fn len(&self) -> usize {
+        self.links.len()
+    }
+    pub fn clear(&mut self) {
+        self.terms.clear();
+        self.links.clear();
+    }
+
+    /// Adds a link on these nodes and weights, and returns its index.
+    pub fn push(
+        &mut self,
+        terms: impl Iterator<Item = (u32, f64)>,
+        gradient: Vec3,
+        stiffness: Matrix3<f64>,
+    ) -> usize {
+        let start = self.terms.len();
+        for (node, weight) in terms {
+            match self.terms[start..].iter_mut().find(|term| term.0 == node) {
+                Some(term) => term.1 += weight,
+                None => self.terms.push((node, weight)),
+            }
+        }
+        self.links.push(Link { terms: start..self.terms.len(), gradient, stiffness });
+        self.links.len() - 1
+    }
+
+    fn terms(&self, link: &Link) -> &[(u32, f64)] {
+        &self.terms[link.terms.clone()]
+    }
+
+    fn motion(&self, link: &Link, dx: &[Vec3]) -> Vec3 {
+        self.terms(link).iter().map(|&(node, weight)| dx[node as usize] * weight).sum()
+    }
+
+    fn spread(&self, link: &Link, value: Vec3, totals: &mut [Vec3]) {
+        self.terms(link).iter().for_each(|&(node, weight)| totals[node as usize] += value * weight);
+    }
+
+    /// The force that the model of one link exerts after the motion `dx`.
+    pub fn force_after(&self, index: usize, dx: &[Vec3]) -> Vec3 {
+        let link = &self.links[index];
+        -(link.gradient + link.stiffness * self.motion(link, dx))
+    }
+
+    pub fn add_gradient(&self, gradient: &mut [Vec3]) {
+        self.links.iter().for_each(|link| self.spread(link, link.gradient, gradient));
+    }
+
+    pub fn multiply(&self, dx: &[Vec3], product: &mut [Vec3]) {
+        self.links.iter().for_each(|link| self.spread(link, link.stiffness * self.motion(link, dx), product));
+    }
+
+    pub fn curvature(&self, dx: &[Vec3]) -> f64 {
+        self.links
+            .iter()
+            .map(|link| (link.stiffness, self.motion(link, dx)))
+            .map(|(k, p)| p.dot(&(k * p)))
+            .sum()
+    }
+
+    /// The trace of what the links add to each node's diagonal block.
+    pub fn stiffness_by_node(&self, nodes: usize) -> Vec<f64> {
+        let mut totals = vec![0.0; nodes];
+        for link in &self.links {
+            for &(node, weight) in self.terms(link) {
+                totals[node as usize] += link.stiffness.trace() * weight * weight;
+            }
+        }
+        totals
+    }
+
+    /// Every pair of nodes that a link joins.
+    pub fn couplings(&self) -> impl Iterator<Item = (u32, u32)> {
+        self.links.iter().flat_map(|link| {
+            let terms = self.terms(link);
+            (0..terms.len()).flat_map(move |a| (0..a).map(move |b| (terms[a].0, terms[b].0)))
+        })
+    }
+
+    pub fn assemble(&self, matrix: &mut BlockMatrix) {
+        for link in &self.links {
+            let terms = self.terms(link);
+            for (count, &(row, row_weight)) in (1..).zip(terms) {
+                for &(column, column_weight) in &terms[..count] {
+                    matrix.add(row, column, &(link.stiffness * (row_weight * column_weight)));
+                }
+            }
+        }
+    }
+}

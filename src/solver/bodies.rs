@@ -1,0 +1,148 @@
+//! Adding and removing bodies, and reading and setting their motion.
+
+use std::sync::Arc;
+
+use super::Solver;
+use super::world::points;
+use crate::body::{Body, Instant, Motion};
+use crate::error::{require, require_finite};
+use crate::mesh::{Cells, Layout};
+use crate::{BodyId, BodyOptions, Kind, Mesh, Point, Result, Vec3};
+
+impl Solver {
+    /// Adds a body that starts, and is at rest, in the shape of `mesh`.
+    pub fn add_body(&mut self, mesh: &Mesh, options: &BodyOptions) -> Result<BodyId> {
+        let (mesh, &BodyOptions { kind, resolution, .. }) = (mesh.clone(), options);
+        self.add_laid_out(options, move || Layout::new(&mesh, kind, resolution))
+    }
+
+    /// Adds a solid made of the tetrahedra of `cage`, which carry `skin`. The body's vertices are the skin's.
+    pub fn add_skinned_body(&mut self, cage: &Mesh, skin: &Mesh, options: &BodyOptions) -> Result<BodyId> {
+        let kind = options.kind.unwrap_or(Kind::Solid);
+        require(kind == Kind::Solid, "the kind of a body with a skin", kind, Kind::Solid)?;
+        let (cage, skin) = (cage.clone(), skin.clone());
+        self.add_laid_out(options, move || Layout::skinned(&cage, &skin))
+    }
+
+    fn add_laid_out(
+        &mut self,
+        options: &BodyOptions,
+        lay_out: impl FnOnce() -> Result<Layout> + Send + 'static,
+    ) -> Result<BodyId> {
+        options.material.check()?;
+        require_finite("velocity", &options.velocity)?;
+        require_finite("angular_velocity", &options.angular_velocity)?;
+        let id = BodyId(self.world.next_id()?);
+        let body = Body::new(id, self.threads.run(lay_out)?, options);
+
+        let (nodes, masses) = (&body.layout.nodes, body.node_masses());
+        let moment: Vec3 = nodes.iter().zip(&masses).map(|(node, &mass)| (node - nodes[0]) * mass).sum();
+        let centre = nodes[0] + moment / masses.iter().sum::<f64>();
+        let (velocity, spin) = (Vec3::from(options.velocity), Vec3::from(options.angular_velocity));
+        let mut velocities: Vec<_> =
+            nodes.iter().map(|node| velocity + spin.cross(&(node - centre))).collect();
+        velocities.resize(body.unknowns(), Vec3::zeros());
+
+        self.world
+            .state
+            .motions
+            .push(Motion::new(body.directors.appended_to(nodes.clone(), nodes), velocities));
+        self.world.bodies.push(body);
+        self.world.last_id = id.0;
+        self.world.displace(id.0);
+        Ok(id)
+    }
+
+    /// Removes a body, with its pins and stitches.
+    pub fn remove_body(&mut self, body: BodyId) -> Result<()> {
+        let (index, world) = (self.world.body_index(body)?, &mut self.world);
+        world.bodies.remove(index);
+        world.state.motions.remove(index);
+        world.state.preconditioners.retain(|kept| !kept.serves(body.0));
+        world.stitches.retain(|stitch| !stitch.bodies.contains(&body));
+        world.displace(body.0);
+        self.warnings.retain(|warning| warning.body != body);
+        Ok(())
+    }
+
+    /// What the body is simulated as.
+    pub fn kind(&self, body: BodyId) -> Result<Kind> {
+        Ok(self.world.body(body)?.0.layout.kind)
+    }
+
+    /// The length of the body's per-vertex arrays.
+    pub fn vertex_count(&self, body: BodyId) -> Result<usize> {
+        Ok(self.world.body(body)?.0.layout.bindings.len())
+    }
+
+    /// Values at a body's nodes that reproduce the caller's at its vertices.
+    pub(super) fn fit_nodes(&self, body: BodyId, what: &str, values: &[Point]) -> Result<Vec<Vec3>> {
+        let (body, _) = self.world.body(body)?;
+        let (values, layout) = (body.per_vertex(what, values)?, body.layout.clone());
+        Ok(self.threads.run(move || layout.fit_nodes(&values)))
+    }
+
+    /// Moves the body at once, through whatever is in the way. Its pins' targets go with it.
+    pub fn set_positions(&mut self, body: BodyId, positions: &[Point]) -> Result<()> {
+        let (id, nodes) = (body, self.fit_nodes(body, "positions", positions)?);
+        let (body, motion) = self.world.disturb(id)?;
+        *motion =
+            Motion::new(body.directors.appended_to(nodes, &body.layout.nodes), motion.now.velocities.clone());
+        for (&vertex, hold) in &mut body.controls.pins {
+            (hold.from, hold.to) = (positions[vertex as usize].into(), positions[vertex as usize].into());
+        }
+        self.world.displace(id.0);
+        Ok(())
+    }
+
+    /// Sets the velocities, in m/s.
+    pub fn set_velocities(&mut self, body: BodyId, velocities: &[Point]) -> Result<()> {
+        let mut velocities = self.fit_nodes(body, "velocities", velocities)?;
+        let (body, motion) = self.world.disturb(body)?;
+        velocities.resize(body.unknowns(), Vec3::zeros());
+        (motion.now, motion.before) = (Arc::new(Instant { velocities, ..Instant::clone(&motion.now) }), None);
+        Ok(())
+    }
+
+    /// Where each vertex is.
+    pub fn positions(&self, body: BodyId) -> Result<Vec<Point>> {
+        let (body, motion) = self.world.body(body)?;
+        Ok(points(body.vertex_positions(&motion.now.positions)))
+    }
+
+    /// The velocity of each vertex, in m/s.
+    pub fn velocities(&self, body: BodyId) -> Result<Vec<Point>> {
+        let (body, motion) = self.world.body(body)?;
+        Ok(points(body.layout.bindings.iter().map(|binding| binding.blend.of(&motion.now.velocities))))
+    }
+
+    /// The mass that each vertex stands for, in kg. They sum to the body's.
+    pub fn masses(&self, body: BodyId) -> Result<Vec<f64>> {
+        Ok(self.world.body(body)?.0.vertex_masses())
+    }
+
+    /// The von Mises stress at each vertex after the last step, in Pa. For shells and rods it is that of
+    /// stretching, without bending.
+    pub fn stress(&self, body: BodyId) -> Result<Vec<f64>> {
+        let (body, motion) = self.world.body(body)?;
+        Ok(body.stress(&motion.now))
+    }
+
+    /// The strain at each vertex after the last step: the principal stretch furthest from 1, less 1.
+    /// Negative in compression.
+    pub fn strain(&self, body: BodyId) -> Result<Vec<f64>> {
+        let (body, motion) = self.world.body(body)?;
+        Ok(body.strain(&motion.now))
+    }
+
+    /// The elements that are simulated, where they are now: for a filled surface, its lattice.
+    pub fn elements(&self, body: BodyId) -> Result<Mesh> {
+        let (body, motion) = self.world.body(body)?;
+        let nodes = points(motion.now.positions[..body.nodes()].iter().copied());
+        match &body.layout.cells {
+            Cells::Tetrahedra { corners, .. } => Mesh::from_tetrahedra(nodes, corners.clone()),
+            Cells::Triangles(corners) => Mesh::from_triangles(nodes, corners.clone()),
+            Cells::Segments(corners) => Mesh::new(nodes)?.with_lines(corners.clone()),
+        }
+    }
+}

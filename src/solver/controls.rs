@@ -1,0 +1,197 @@
+//! Directing a body: its material, its loads, its pins and its stitches.
+
+use super::Solver;
+use super::world::vectors;
+use crate::body::{Controls, Hold};
+use crate::error::{require, require_within};
+use crate::step::Stitch;
+use crate::{BodyId, Error, Kind, Material, Pin, Point, Result, Vec3};
+
+/// Whether a control is one that masses and elements are built from.
+#[derive(PartialEq)]
+enum Affects {
+    Mechanics,
+    Loads,
+}
+
+impl Solver {
+    fn set_control<V: PartialEq>(
+        &mut self,
+        body: BodyId,
+        affects: Affects,
+        control: fn(&mut Controls) -> &mut V,
+        value: V,
+    ) -> Result<()> {
+        let index = self.world.body_index(body)?;
+        if *control(&mut self.world.bodies[index].controls) != value {
+            let controls = &mut self.world.disturb(body)?.0.controls;
+            *control(controls) = value;
+            controls.revision = controls.revision.wrapping_add(u64::from(affects == Affects::Mechanics));
+        }
+        Ok(())
+    }
+
+    /// The body's material.
+    pub fn material(&self, body: BodyId) -> Result<Material> {
+        Ok(self.world.body(body)?.0.controls.material)
+    }
+
+    /// Changes the body's material.
+    pub fn set_material(&mut self, body: BodyId, material: &Material) -> Result<()> {
+        material.check()?;
+        let old @ Material { damping, friction, drag, .. } = self.material(body)?;
+        let affects = if old == (Material { damping, friction, drag, ..*material }) {
+            Affects::Loads
+        } else {
+            Affects::Mechanics
+        };
+        self.set_control(body, affects, |controls| &mut controls.material, *material)
+    }
+
+    /// Factors as they are stored: none, if all are 1.
+    fn checked_factors(&self, body: BodyId, name: &str, factors: &[f64]) -> Result<Vec<f64>> {
+        self.world.body(body)?.0.check_length(&format!("{name} factors"), factors.len())?;
+        if let Some(vertex) = factors.iter().position(|factor| !Controls::FACTORS.contains(factor)) {
+            require_within(
+                &format!("{name} of vertex {vertex}"),
+                factors[vertex],
+                *Controls::FACTORS.start(),
+                *Controls::FACTORS.end(),
+                "",
+            )?;
+        }
+        Ok(if factors.iter().all(|&factor| factor == 1.0) { Vec::new() } else { factors.to_vec() })
+    }
+
+    /// Multiplies Young's modulus by a factor for each vertex, from 1e-12 to 1e12.
+    pub fn set_young_scale(&mut self, body: BodyId, factors: &[f64]) -> Result<()> {
+        let factors = self.checked_factors(body, "young_scale", factors)?;
+        self.set_control(body, Affects::Mechanics, |controls| &mut controls.young_scale, factors)
+    }
+
+    /// Multiplies the density by a factor for each vertex, from 1e-12 to 1e12.
+    pub fn set_density_scale(&mut self, body: BodyId, factors: &[f64]) -> Result<()> {
+        let factors = self.checked_factors(body, "density_scale", factors)?;
+        self.set_control(body, Affects::Mechanics, |controls| &mut controls.density_scale, factors)
+    }
+
+    /// Sets the shape in which the body is free of stress. Its mass stays as it was.
+    pub fn set_rest_positions(&mut self, body: BodyId, positions: &[Point]) -> Result<()> {
+        let (rest, (own, _)) = (self.fit_nodes(body, "rest positions", positions)?, self.world.body(body)?);
+        if let Some(corners) = own.flat_cell(&rest) {
+            let vertices: Vec<_> =
+                corners.iter().map(|&node| own.layout.nearest_vertex[node as usize]).collect();
+            return Err(Error::InvalidMesh(format!(
+                "the rest shape of {} has collapsed at vertices {vertices:?}",
+                own.name
+            )));
+        }
+        let rest = if rest == own.layout.nodes { Vec::new() } else { rest };
+        self.set_control(body, Affects::Mechanics, |controls| &mut controls.rest, rest)
+    }
+
+    /// Sets a force on each vertex, in newtons, which acts until it is set again.
+    pub fn set_forces(&mut self, body: BodyId, forces: &[Point]) -> Result<()> {
+        let (own, _) = self.world.body(body)?;
+        let mut at_nodes = vec![Vec3::zeros(); own.nodes()];
+        for (binding, force) in own.layout.bindings.iter().zip(own.per_vertex("forces", forces)?) {
+            binding.blend.terms().for_each(|(node, weight)| at_nodes[node as usize] += force * weight);
+        }
+        if at_nodes.iter().all(|force| *force == Vec3::zeros()) {
+            at_nodes.clear();
+        }
+        self.set_control(body, Affects::Loads, |controls| &mut controls.forces, at_nodes)
+    }
+
+    /// Sets the pressure inside the body's closed surface, in Pa above the air's.
+    pub fn set_pressure(&mut self, body: BodyId, pressure: f64) -> Result<()> {
+        require_within("pressure", pressure, -1e12, 1e12, "Pa")?;
+        require(
+            pressure == 0.0 || self.kind(body)? != Kind::Rod,
+            "pressure",
+            pressure,
+            "0 for a rod, which has no inside",
+        )?;
+        self.set_control(body, Affects::Loads, |controls| &mut controls.pressure, pressure)
+    }
+
+    /// Turns the body's collisions with itself on or off.
+    pub fn set_self_collision(&mut self, body: BodyId, enabled: bool) -> Result<()> {
+        if self.world.body(body)?.0.controls.self_collision != enabled {
+            self.world.state.contacts.retain(|contact| contact.key.0 != [body.0; 2]);
+            self.world.state.suspect = true;
+        }
+        self.set_control(body, Affects::Loads, |controls| &mut controls.self_collision, enabled)
+    }
+
+    /// Pins vertices where they are. A vertex that is already pinned keeps its target and takes the new strength.
+    pub fn pin(&mut self, body: BodyId, pins: &[Pin]) -> Result<()> {
+        let (own, motion) = self.world.body(body)?;
+        let (mut holds, positions) = (own.controls.pins.clone(), own.vertex_positions(&motion.now.positions));
+        for &Pin { vertex, frequency } in pins {
+            own.check_vertex(vertex)?;
+            frequency
+                .map_or(Ok(()), |frequency| require_within("a pin's frequency", frequency, 0.0, 1e9, "Hz"))?;
+            let here = positions[vertex as usize];
+            holds.entry(vertex).or_insert(Hold { frequency, from: here, to: here }).frequency = frequency;
+        }
+        self.set_control(body, Affects::Mechanics, |controls| &mut controls.pins, holds)
+    }
+
+    /// Lets vertices go. Those that are not pinned are passed over.
+    pub fn unpin(&mut self, body: BodyId, vertices: &[u32]) -> Result<()> {
+        let (own, _) = self.world.body(body)?;
+        let mut holds = own.controls.pins.clone();
+        for &vertex in vertices {
+            own.check_vertex(vertex)?;
+            holds.remove(&vertex);
+        }
+        self.set_control(body, Affects::Mechanics, |controls| &mut controls.pins, holds)
+    }
+
+    /// Gives pinned vertices the targets that they reach, at a steady speed, by the end of the next step.
+    pub fn move_pins(&mut self, body: BodyId, vertices: &[u32], targets: &[Point]) -> Result<()> {
+        let (own, _) = self.world.body(body)?;
+        require(
+            targets.len() == vertices.len(),
+            "the number of targets",
+            targets.len(),
+            format_args!("{}, one for each vertex listed", vertices.len()),
+        )?;
+        let mut holds = own.controls.pins.clone();
+        for (vertex, target) in vertices.iter().zip(vectors("targets", targets)?) {
+            let unpinned = || {
+                Error::InvalidArgument(format!(
+                    "vertex {vertex} of {} is not pinned, so it has no target",
+                    own.name
+                ))
+            };
+            holds.get_mut(vertex).ok_or_else(unpinned)?.to = target;
+        }
+        self.set_control(body, Affects::Loads, |controls| &mut controls.pins, holds)
+    }
+
+    /// Sews vertices of two bodies, or of one, together in pairs. A seam that is open closes over half a second.
+    pub fn stitch(&mut self, bodies: [BodyId; 2], pairs: &[[u32; 2]]) -> Result<()> {
+        for (end, body) in bodies.into_iter().enumerate() {
+            let (own, _) = self.world.body(body)?;
+            pairs.iter().try_for_each(|pair| own.check_vertex(pair[end]))?;
+        }
+        if !pairs.is_empty() {
+            self.world.stitches.push(Stitch { bodies, pairs: pairs.to_vec(), time: self.world.state.time });
+            self.world.wake_all();
+        }
+        Ok(())
+    }
+
+    /// Cuts every stitch between two bodies.
+    pub fn unstitch(&mut self, bodies: [BodyId; 2]) -> Result<()> {
+        bodies.into_iter().try_for_each(|body| self.world.body_index(body).map(drop))?;
+        self.world
+            .stitches
+            .retain(|stitch| stitch.bodies != bodies && stitch.bodies != [bodies[1], bodies[0]]);
+        self.world.state.suspect = true;
+        self.world.wake_all();
+        Ok(())
+    }
+}

@@ -1,0 +1,72 @@
+//! Puts what a step could not satisfy into the caller's terms: names and vertex indices.
+
+use std::collections::BTreeSet;
+
+use super::world::World;
+use crate::body::Body;
+use crate::contact::Trouble;
+use crate::{BodyId, ColliderId, Kind, Warning, WarningKind};
+
+pub(super) fn describe(world: &World, trouble: &Trouble) -> Vec<Warning> {
+    let contact = trouble.iter().filter_map(|(&(kind, own, other), points)| {
+        let (body, _) = world.body(BodyId(own)).ok()?;
+        let other = match (world.body(BodyId(other)), world.collider_index(ColliderId(other))) {
+            _ if own == other => "itself",
+            (Ok((other, _)), _) => &other.name,
+            (_, index) => &world.colliders[index.ok()?].name,
+        };
+        let vertices = vertices_of(body, points);
+        let (name, at) = (&body.name, listed(&vertices));
+        let message = match kind {
+            WarningKind::Pinched => {
+                format!("{name} is forced against {other} at {at}, by a pin or a pinch, and may pass through")
+            }
+            _ => format!("{name} crosses {other} at {at}, and is not held back there until they part"),
+        };
+        Some(Warning { kind, body: body.id, vertices, message })
+    });
+    contact.chain(world.bodies.iter().filter_map(too_thick)).collect()
+}
+
+fn too_thick(body: &Body) -> Option<Warning> {
+    let thickness = 2.0 * body.reach();
+    if body.layout.kind == Kind::Solid || !body.controls.self_collision || thickness <= body.spacing {
+        return None;
+    }
+    let (surface, points) = (&body.layout.surface, body.surface_points(&body.layout.nodes));
+    let cells =
+        surface.triangles.iter().map(|cell| &cell[..]).chain(surface.segments.iter().map(|cell| &cell[..]));
+    let is_short = |cell: &&[u32]| (points[cell[0] as usize] - points[cell[1] as usize]).norm() < thickness;
+    let vertices = vertices_of(body, &cells.filter(is_short).flatten().copied().collect());
+    let message = format!(
+        "{} is {thickness:.2e} m thick, more than its edges are long at {}, so it keeps less than that from itself",
+        body.name,
+        listed(&vertices)
+    );
+    Some(Warning { kind: WarningKind::Thick, body: body.id, vertices, message })
+}
+
+/// The vertices at these surface points, or around them, with all that are welded to those.
+fn vertices_of(body: &Body, points: &BTreeSet<u32>) -> Vec<u32> {
+    let layout = &body.layout;
+    let mut marked = vec![false; layout.surface.points.len()];
+    for (vertex, _) in points.iter().flat_map(|&point| layout.surface.sources[point as usize].terms()) {
+        layout.bindings[vertex as usize].point.inspect(|&point| marked[point as usize] = true);
+    }
+    let is_marked = |point: u32| marked[point as usize];
+    (0..)
+        .zip(&layout.bindings)
+        .filter(|(_, binding)| binding.point.is_some_and(is_marked))
+        .map(|(vertex, _)| vertex)
+        .collect()
+}
+
+fn listed(vertices: &[u32]) -> String {
+    const SHOWN: usize = 5;
+    let first = vertices.iter().take(SHOWN).map(u32::to_string).collect::<Vec<_>>().join(", ");
+    match vertices.len() {
+        1 => format!("vertex {first}"),
+        count if count <= SHOWN => format!("vertices {first}"),
+        count => format!("vertices {first} and {} more", count - SHOWN),
+    }
+}

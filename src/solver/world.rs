@@ -1,0 +1,119 @@
+//! Everything that a solver holds, and how ids and per-vertex arrays are checked against it.
+
+use std::sync::atomic::AtomicBool;
+
+use crate::body::{Body, Motion};
+use crate::contact::{Collider, Trouble};
+use crate::error::{require, require_finite};
+use crate::step::{Scene, State, Stitch};
+use crate::{BodyId, ColliderId, Error, Load, Point, Result, Settings, Statistics, Vec3};
+
+#[derive(Default)]
+pub(super) struct World {
+    pub settings: Settings,
+    /// In the order of their ids, as are the colliders.
+    pub bodies: Vec<Body>,
+    pub colliders: Vec<Collider>,
+    pub stitches: Vec<Stitch>,
+    pub state: State,
+    pub last_id: u32,
+}
+
+impl World {
+    pub fn step(&mut self, seconds: f64, cancelled: &AtomicBool) -> Result<(Statistics, Trouble)> {
+        self.bodies.iter_mut().for_each(|body| body.prepare(seconds));
+        let Self { settings, bodies, colliders, stitches, state, .. } = self;
+        let outcome = Scene { settings, bodies, colliders, stitches, cancelled }.step(state, seconds)?;
+        self.state = outcome.state;
+        for hold in self.bodies.iter_mut().flat_map(|body| body.controls.pins.values_mut()) {
+            hold.from = hold.to;
+        }
+        for collider in &mut self.colliders {
+            let [force, torque] = outcome.loads.get(&collider.id.0).copied().unwrap_or_default();
+            collider.pose.load = Load { force: force.into(), torque: torque.into() };
+            collider.arrive();
+        }
+        Ok((outcome.statistics, outcome.trouble))
+    }
+
+    pub fn next_id(&self) -> Result<u32> {
+        self.last_id.checked_add(1).ok_or_else(|| Error::TooLarge("this solver has used up its ids".into()))
+    }
+
+    pub fn body_index(&self, id: BodyId) -> Result<usize> {
+        let found = self.bodies.binary_search_by_key(&id, |body| body.id);
+        found.map_err(|_| {
+            Error::UnknownId(format!("there is no body {}: it was removed, or never added", id.0))
+        })
+    }
+
+    pub fn body(&self, id: BodyId) -> Result<(&Body, &Motion)> {
+        let index = self.body_index(id)?;
+        Ok((&self.bodies[index], &self.state.motions[index]))
+    }
+
+    /// A body that is about to be changed, and so must not be left at rest.
+    pub fn disturb(&mut self, id: BodyId) -> Result<(&mut Body, &mut Motion)> {
+        let index = self.body_index(id)?;
+        self.state.motions[index].calm = 0;
+        Ok((&mut self.bodies[index], &mut self.state.motions[index]))
+    }
+
+    pub fn collider_index(&self, id: ColliderId) -> Result<usize> {
+        let found = self.colliders.binary_search_by_key(&id, |collider| collider.id);
+        found.map_err(|_| {
+            Error::UnknownId(format!("there is no collider {}: it was removed, or never added", id.0))
+        })
+    }
+
+    pub fn wake_all(&mut self) {
+        self.state.motions.iter_mut().for_each(|motion| motion.calm = 0);
+    }
+
+    /// Notes that a body or a collider appeared, vanished or jumped: its contacts are void.
+    pub fn displace(&mut self, id: u32) {
+        self.state.contacts.retain(|contact| !contact.key.0.contains(&id));
+        self.state.suspect = true;
+        self.wake_all();
+    }
+}
+
+impl Body {
+    /// Refuses an array that does not have one entry for each vertex.
+    pub(super) fn check_length(&self, what: &str, length: usize) -> Result<()> {
+        let count = self.layout.bindings.len();
+        require(
+            length == count,
+            &format!("the number of {what}"),
+            length,
+            format_args!("{count}, one for each vertex of {}", self.name),
+        )
+    }
+
+    pub(super) fn check_vertex(&self, vertex: u32) -> Result<()> {
+        let count = self.layout.bindings.len();
+        require(
+            (vertex as usize) < count,
+            "the vertex index",
+            vertex,
+            format_args!("below {count}, the number of vertices of {}", self.name),
+        )
+    }
+
+    pub(super) fn per_vertex(&self, what: &str, values: &[Point]) -> Result<Vec<Vec3>> {
+        self.check_length(what, values.len())?;
+        vectors(what, values)
+    }
+}
+
+/// The caller's points as vectors, if all are finite.
+pub(super) fn vectors(what: &str, values: &[Point]) -> Result<Vec<Vec3>> {
+    let checked = |(index, value): (usize, &Point)| {
+        require_finite(format_args!("entry {index} of the {what}"), value).map(|()| Vec3::from(*value))
+    };
+    values.iter().enumerate().map(checked).collect()
+}
+
+pub(super) fn points(vectors: impl IntoIterator<Item = Vec3>) -> Vec<Point> {
+    vectors.into_iter().map(Point::from).collect()
+}

@@ -1,0 +1,263 @@
+//! Forces other than elasticity and contact: springs, drag and pressure.
+
+use std::f64::consts::{PI, TAU};
+
+use nalgebra::Matrix3;
+use serde::{Deserialize, Serialize};
+
+use super::system::Member;
+use super::{Scene, Span};
+use crate::geometry::{area_vector, direction};
+use crate::links::Links;
+use crate::mesh::Blend;
+use crate::{BodyId, Kind, Vec3};
+
+const AIR_DENSITY: f64 = 1.2;
+/// A stitch, or a hard pin between nodes, is a spring this many times stiffer than the material around it.
+const FIRMNESS: f64 = 100.0;
+const CLOSING_SECONDS: f64 = 0.5;
+/// A grab would swing the whole body at this rate, in Hz, if the material can pass on such a pull.
+const GRAB_FREQUENCY: f64 = 6.0;
+/// Pressure fades once the surface has grown by this factor. Rubber bursts before, and would grow without end.
+const BURST_AREA: f64 = 4.0;
+
+/// Pairs of vertices that are sewn together, and the time at which they were.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Stitch {
+    pub bodies: [BodyId; 2],
+    pub pairs: Vec<[u32; 2]>,
+    pub time: f64,
+}
+
+/// A blend of a member's nodes, with a sign, as terms in the group's unknowns.
+#[derive(Clone, Copy)]
+struct End {
+    blend: Blend,
+    first: u32,
+    sign: f64,
+}
+
+impl End {
+    fn new(member: &Member, blend: Blend, sign: f64) -> Self {
+        Self { blend, first: member.nodes.start as u32, sign }
+    }
+
+    fn terms(self) -> impl Iterator<Item = (u32, f64)> {
+        self.blend.terms().map(move |(node, weight)| (self.first + node, self.sign * weight))
+    }
+
+    fn of(self, x: &[Vec3]) -> Vec3 {
+        self.blend.of(&x[self.first as usize..]) * self.sign
+    }
+}
+
+/// Pulls a point, or the vector between two, to a target.
+struct Spring {
+    ends: (End, Option<End>),
+    target: Vec3,
+    stiffness: f64,
+}
+
+/// The air's drag on one surface point: ½ ρ C A |w| w, for the part w of its velocity through the air
+/// that `across` keeps. That is taken at the start of the substep, which makes the energy convex.
+struct Sail {
+    end: End,
+    across: Matrix3<f64>,
+    /// ½ ρ C A
+    factor: f64,
+    /// Where the point would end if it went with the wind, and the integrator's τ.
+    adrift: Vec3,
+    lag: f64,
+}
+
+#[derive(Default)]
+pub(super) struct Loads {
+    springs: Vec<Spring>,
+    sails: Vec<Sail>,
+    /// Stitched surface points, as the index of a member and of its point.
+    pub seams: Vec<[(usize, u32); 2]>,
+    /// Whether a seam is still closing.
+    pub closing: bool,
+}
+
+/// The stiffness of the material and the inertia around a point.
+fn local_stiffness(member: &Member, blend: &Blend, typical: f64) -> f64 {
+    let (mechanics, lag) = (member.body.mechanics(), member.history.lag);
+    let own = |node: u32| {
+        mechanics.stiffness[node as usize] + 100.0 * mechanics.masses[node as usize] / (lag * lag)
+    };
+    // A lattice's outermost nodes hold almost no material, and are no measure of it.
+    blend
+        .terms()
+        .map(|(node, weight)| weight.abs() * own(node))
+        .sum::<f64>()
+        .max(if blend.sole_node().is_some() { 0.0 } else { typical })
+}
+
+impl Loads {
+    pub fn new(scene: &Scene, time: f64, span: Span, members: &[Member]) -> Self {
+        let mut loads = Self::default();
+        let mean = |member: &Member| {
+            member.body.mechanics().stiffness.iter().sum::<f64>() / member.body.unknowns() as f64
+        };
+        let typical: Vec<_> = members.iter().map(mean).collect();
+        for (member, &typical) in members.iter().zip(&typical) {
+            loads.add_pins(member, span, typical);
+            loads.add_sails(member, scene.settings.wind.into());
+        }
+        for stitch in scene.stitches {
+            if let [Some(first), Some(second)] =
+                stitch.bodies.map(|id| members.iter().position(|member| member.body.id == id))
+            {
+                loads.add_stitch(stitch, [first, second], members, &typical, [time, time + span.seconds]);
+            }
+        }
+        loads
+    }
+
+    fn add_pins(&mut self, member: &Member, span: Span, typical: f64) {
+        let (body, mechanics) = (member.body, member.body.mechanics());
+        for (anchor, mass) in mechanics
+            .anchors
+            .iter()
+            .zip(&mechanics.anchor_masses)
+            .filter(|(anchor, _)| anchor.fixed_node().is_none())
+        {
+            let firmest = FIRMNESS * local_stiffness(member, &anchor.nodes, typical);
+            let stiffness =
+                anchor.frequency.map_or(firmest, |frequency| firmest.min(mass * (TAU * frequency).powi(2)));
+            let target = anchor.target(&body.controls.pins, span.fractions[1]);
+            self.springs.push(Spring {
+                ends: (End::new(member, anchor.nodes, 1.0), None),
+                target,
+                stiffness,
+            });
+        }
+        if let Some((vertex, target)) = body.controls.grab {
+            let blend = body.layout.bindings[vertex as usize].blend;
+            let swing = mechanics.masses[..body.nodes()].iter().sum::<f64>() * (TAU * GRAB_FREQUENCY).powi(2);
+            let stiffness = swing.min(local_stiffness(member, &blend, typical));
+            self.springs.push(Spring { ends: (End::new(member, blend, 1.0), None), target, stiffness });
+        }
+    }
+
+    /// Each pair is held at a share of the gap that it has now, so that the seam closes on a smooth
+    /// schedule and is free to move and turn meanwhile.
+    fn add_stitch(
+        &mut self,
+        stitch: &Stitch,
+        sides: [usize; 2],
+        members: &[Member],
+        typical: &[f64],
+        times: [f64; 2],
+    ) {
+        let open =
+            |time: f64| (1.0 + (PI * ((time - stitch.time) / CLOSING_SECONDS).clamp(0.0, 1.0)).cos()) / 2.0;
+        let share = if open(times[1]) > 0.0 { open(times[1]) / open(times[0]) } else { 0.0 };
+        self.closing |= share > 0.0;
+        for pair in &stitch.pairs {
+            let bindings = [0, 1].map(|end| &members[sides[end]].body.layout.bindings[pair[end] as usize]);
+            let [first, second] =
+                [0, 1].map(|end| End::new(&members[sides[end]], bindings[end].blend, [1.0, -1.0][end]));
+            let [from, to] =
+                [0, 1].map(|end| bindings[end].blend.of(&members[sides[end]].history.now.positions));
+            let around = [0, 1]
+                .map(|end| local_stiffness(&members[sides[end]], &bindings[end].blend, typical[sides[end]]));
+            let stiffness = FIRMNESS * around[0].min(around[1]);
+            self.springs.push(Spring { ends: (first, Some(second)), target: (from - to) * share, stiffness });
+            if let [Some(a), Some(b)] = bindings.map(|binding| binding.point) {
+                self.seams.push([(sides[0], a), (sides[1], b)]);
+            }
+        }
+    }
+
+    fn add_sails(&mut self, member: &Member, wind: Vec3) {
+        let (body, history) = (member.body, member.history);
+        let (material, surface) = (&body.controls.material, &body.layout.surface);
+        if material.drag == 0.0 {
+            return;
+        }
+        let points = body.surface_points(&history.now.positions);
+        // For each point, Σ area · (projection onto the directions in which that area faces the air).
+        let mut exposed = vec![(Matrix3::zeros(), 0.0); points.len()];
+        let mut expose = |corners: &[u32], across: Matrix3<f64>, area: f64| {
+            for &corner in corners {
+                exposed[corner as usize].0 += across * (area / corners.len() as f64);
+                exposed[corner as usize].1 += area / corners.len() as f64;
+            }
+        };
+        // A solid has a face toward the wind and one away from it, which share what a sheet would take.
+        let sides = if body.layout.kind == Kind::Solid { 0.5 } else { 1.0 };
+        for triangle in &surface.triangles {
+            let area = area_vector(&points, *triangle);
+            expose(triangle, direction(area) * direction(area).transpose(), sides * area.norm());
+        }
+        for segment @ &[a, b] in &surface.segments {
+            let edge = points[a as usize] - points[b as usize];
+            expose(
+                segment,
+                Matrix3::identity() - direction(edge) * direction(edge).transpose(),
+                2.0 * material.radius * edge.norm(),
+            );
+        }
+        for (blend, (across, area)) in surface.points.iter().zip(exposed).filter(|(_, (_, area))| *area > 0.0)
+        {
+            let base: Vec3 =
+                blend.terms().map(|(node, weight)| history.base_position(node as usize) * weight).sum();
+            let (end, factor) = (End::new(member, *blend, 1.0), 0.5 * AIR_DENSITY * material.drag * area);
+            self.sails.push(Sail {
+                end,
+                across: across / area,
+                factor,
+                adrift: base + wind * history.lag,
+                lag: history.lag,
+            });
+        }
+    }
+
+    /// Adds the loads' models about `x`: links, and for pressure a plain gradient.
+    pub fn linearize(&self, members: &[Member], x: &[Vec3], links: &mut Links, gradient: &mut [Vec3]) {
+        for &Spring { ends: (first, second), target, stiffness } in &self.springs {
+            let stretch = first.of(x) + second.map_or(Vec3::zeros(), |end| end.of(x)) - target;
+            let terms = first.terms().chain(second.into_iter().flat_map(End::terms));
+            links.push(terms, stretch * stiffness, Matrix3::from_diagonal_element(stiffness));
+        }
+        for &Sail { end, across, factor, adrift, lag } in &self.sails {
+            let velocity = (end.of(x) - adrift) / lag;
+            let (through, speed) = (across * velocity, velocity.dot(&(across * velocity)).max(0.0).sqrt());
+            let along = if speed > 0.0 { through * through.transpose() / speed } else { Matrix3::zeros() };
+            links.push(end.terms(), through * (factor * speed), (across * speed + along) * (factor / lag));
+        }
+        for member in members {
+            add_pressure(member, &x[member.unknowns()], &mut gradient[member.unknowns()]);
+            hold_directors(member, &x[member.unknowns()], links);
+        }
+    }
+}
+
+/// Pressure follows the surface as it is at the iterate, so it is implicit once the iterations converge.
+fn add_pressure(member: &Member, x: &[Vec3], gradient: &mut [Vec3]) {
+    let (body, pressure) = (member.body, member.body.controls.pressure);
+    if pressure == 0.0 {
+        return;
+    }
+    let [areas, at_rest] = [x, body.rest()].map(|nodes| body.surface_areas(&body.surface_points(nodes)));
+    let [area, rest_area] = [&areas, &at_rest].map(|areas| areas.iter().map(|area| area.1).sum::<f64>());
+    let pressure = pressure * (BURST_AREA * rest_area / area).min(1.0).powi(2);
+    for (blend, (outward, _)) in body.layout.surface.points.iter().zip(areas) {
+        blend.terms().for_each(|(node, weight)| gradient[node as usize] -= outward * (pressure * weight));
+    }
+}
+
+/// Only a director's turn about its segment has stiffness. This gives its other two motions as much, with
+/// no force, so that the matrix stays well conditioned.
+fn hold_directors(member: &Member, x: &[Vec3], links: &mut Links) {
+    let (body, mechanics) = (member.body, member.body.mechanics());
+    for (segment, director) in
+        (body.nodes()..body.unknowns()).enumerate().filter(|&(_, director)| !mechanics.fixed[director])
+    {
+        let turn = direction(body.directors.edge(segment, x).cross(&x[director]));
+        let stiffness = (Matrix3::identity() - turn * turn.transpose()) * mechanics.stiffness[director];
+        links.push(std::iter::once(((member.nodes.start + director) as u32, 1.0)), Vec3::zeros(), stiffness);
+    }
+}

@@ -1,0 +1,255 @@
+//! The preconditioner of one group of bodies, which lasts for many steps.
+//!
+//! It is the inverse of a recent matrix A₀, turned at each node as the body has turned since: Q A₀⁻¹ Qᵀ.
+//! It is renewed when the iterations wasted on it add up to the cost of a new one. That is counted in
+//! operations and never read from a clock, so that a run repeats.
+
+use std::sync::{Arc, OnceLock};
+
+use nalgebra::Matrix3;
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use crate::geometry::{best_rotation, edge_covariances};
+use crate::linear::{Analysis, BlockMatrix, Effort, Inverse, Pattern, ScalarInverse, Workspace};
+use crate::links::Links;
+use crate::{Method, Result, Vec3};
+
+enum Factor {
+    Blocks(Arc<Analysis>, Inverse),
+    Scalar(ScalarInverse),
+}
+
+/// A₀ and its circumstances. A snapshot holds these, and the factor is made from them again.
+#[derive(Serialize, Deserialize)]
+struct Kept {
+    matrix: BlockMatrix,
+    effort: Effort,
+    positions: Vec<Vec3>,
+    condition: f64,
+    inertia: f64,
+    link_stiffness: Vec<f64>,
+    #[serde(skip)]
+    factor: OnceLock<Factor>,
+}
+
+/// The pattern of the elements alone, and its analysis. It outlasts the contacts that widen it.
+struct Plain {
+    pattern: Arc<Pattern>,
+    analysis: OnceLock<Arc<Analysis>>,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct Preconditioner {
+    /// The id and the revision of each body.
+    bodies: Vec<(u32, u64)>,
+    method: Method,
+    kept: Option<Arc<Kept>>,
+    /// Iterations that a solve took when it was new, and those taken beyond that since.
+    baseline: u32,
+    wasted: u32,
+    #[serde(skip)]
+    plain: Option<Arc<Plain>>,
+    /// From before the bodies last changed, which often leaves the pattern as it was.
+    #[serde(skip)]
+    earlier: Option<Arc<Plain>>,
+}
+
+/// Q for each node, or nothing if none has turned.
+#[derive(Default)]
+pub(super) struct Turning(Vec<Matrix3<f64>>);
+
+impl Turning {
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+}
+
+impl Preconditioner {
+    /// The one that these bodies had in the last substep, or else an empty one.
+    pub(super) fn recall(known: &[Self], bodies: Vec<(u32, u64)>, method: Method) -> Self {
+        match known.iter().find(|known| known.leader() == bodies[0].0) {
+            Some(same) if same.bodies == bodies && same.method == method => same.clone(),
+            other => {
+                let earlier = other.and_then(|other| other.plain.clone());
+                Self { bodies, method, kept: None, baseline: 0, wasted: 0, plain: None, earlier }
+            }
+        }
+    }
+
+    /// The id of its first body.
+    pub(super) fn leader(&self) -> u32 {
+        self.bodies[0].0
+    }
+
+    pub fn serves(&self, body: u32) -> bool {
+        self.bodies.iter().any(|&(id, _)| id == body)
+    }
+
+    /// Whether one from a snapshot is whole, given the number of unknowns of each body by its id.
+    pub fn fits(&self, unknowns: impl Fn(u32) -> Option<usize>) -> bool {
+        let count: Option<usize> = self.bodies.iter().map(|&(id, _)| unknowns(id)).sum();
+        let is_whole = |kept: &Arc<Kept>| {
+            let Kept { matrix: BlockMatrix { pattern, blocks }, positions, link_stiffness, .. } = &**kept;
+            pattern.is_valid()
+                && blocks.len() == pattern.blocks()
+                && [pattern.nodes(), positions.len(), link_stiffness.len()]
+                    .iter()
+                    .all(|&length| Some(length) == count)
+                && positions.iter().flatten().all(|x| x.abs() <= crate::error::LARGEST_COORDINATE)
+        };
+        !self.bodies.is_empty() && self.kept.as_ref().is_none_or(is_whole)
+    }
+
+    fn factor(&self) -> Option<&Factor> {
+        self.kept.as_ref()?.factor.get()
+    }
+
+    /// Factors the kept matrix, if that has not been done. Returns whether there is a factor.
+    fn make_factor(&self, known: Option<Arc<Analysis>>) -> Result<bool> {
+        let Some(kept) = self.kept.as_ref().filter(|_| self.factor().is_none()) else {
+            return Ok(self.factor().is_some());
+        };
+        let factor = match self.method {
+            Method::Alternating => ScalarInverse::new(&kept.matrix).map(Factor::Scalar),
+            Method::Coupled => {
+                let plain =
+                    self.plain.as_ref().filter(|plain| Arc::ptr_eq(&plain.pattern, &kept.matrix.pattern));
+                let analysis = match known.or_else(|| plain?.analysis.get().cloned()) {
+                    Some(analysis) => analysis,
+                    None => Arc::new(Analysis::new(&kept.matrix.pattern, kept.effort)?),
+                };
+                plain.inspect(|plain| _ = plain.analysis.set(analysis.clone()));
+                Inverse::new(&analysis, &kept.matrix, &kept.positions, kept.condition)
+                    .map(|inverse| Factor::Blocks(analysis, inverse))
+            }
+        };
+        Ok(factor.map(|factor| kept.factor.set(factor)).is_some())
+    }
+
+    /// A pattern that holds the elements and the links.
+    pub(super) fn pattern_for(
+        &mut self,
+        elements: impl FnOnce() -> Pattern,
+        links: &Links,
+    ) -> (Arc<Pattern>, Effort) {
+        let plain = &self
+            .plain
+            .get_or_insert_with(|| {
+                let pattern = elements();
+                let earlier = self.earlier.take().filter(|earlier| *earlier.pattern == pattern);
+                earlier.unwrap_or_else(|| {
+                    Arc::new(Plain { pattern: Arc::new(pattern), analysis: OnceLock::new() })
+                })
+            })
+            .pattern;
+        let extra: Vec<_> = links.couplings().filter(|&(a, b)| plain.slot(a, b).is_none()).collect();
+        if extra.is_empty() {
+            return (plain.clone(), Effort::Thorough);
+        }
+        let holds_all = |kept: &&Arc<Kept>| {
+            kept.effort == Effort::Quick
+                && kept.matrix.pattern.blocks() <= plain.blocks() + 4 * extra.len()
+                && extra.iter().all(|&(a, b)| kept.matrix.pattern.slot(a, b).is_some())
+                && plain.pairs().all(|(a, b)| kept.matrix.pattern.slot(a, b).is_some())
+        };
+        let last = self.kept.as_ref().filter(holds_all).map(|kept| kept.matrix.pattern.clone());
+        (
+            last.unwrap_or_else(|| Arc::new(Pattern::new(plain.nodes(), plain.pairs().chain(extra)))),
+            Effort::Quick,
+        )
+    }
+
+    /// Makes `matrix` the new A₀. Returns false if it is not finite.
+    pub(super) fn renew(
+        &mut self,
+        matrix: BlockMatrix,
+        effort: Effort,
+        positions: &[Vec3],
+        condition: f64,
+        inertia: f64,
+        link_stiffness: &[f64],
+    ) -> Result<bool> {
+        let same_pattern =
+            self.kept.as_ref().is_some_and(|kept| Arc::ptr_eq(&kept.matrix.pattern, &matrix.pattern));
+        let known = match self.factor() {
+            Some(Factor::Blocks(analysis, _)) if same_pattern => Some(analysis.clone()),
+            _ => None,
+        };
+        let (positions, link_stiffness, factor) =
+            (positions.to_vec(), link_stiffness.to_vec(), OnceLock::new());
+        self.kept =
+            Some(Arc::new(Kept { matrix, effort, positions, condition, inertia, link_stiffness, factor }));
+        self.wasted = 0;
+        self.make_factor(known)
+    }
+
+    /// What renewing it costs, in iterations. The paper's preconditioner is constant, and is renewed only
+    /// when contact has left it far behind.
+    fn cost(&self) -> f64 {
+        // An iteration is an application and a product with the matrix, and a renewal needs an assembly.
+        match self.factor() {
+            Some(Factor::Blocks(_, inverse)) => 0.7 * inverse.cost() + 6.0,
+            _ => 300.0,
+        }
+    }
+
+    pub(super) fn is_direct(&self) -> bool {
+        matches!(self.factor(), Some(Factor::Blocks(_, inverse)) if inverse.is_direct())
+    }
+
+    /// Whether it must be renewed before the next solve.
+    pub(super) fn is_spent(&self) -> bool {
+        !self.make_factor(None).unwrap_or(false) || self.would_be_spent(0, 0.0)
+    }
+
+    /// Whether it is cheaper to renew it than to go on with a solve that has taken `done` iterations.
+    pub(super) fn would_be_spent(&self, done: u32, to_come: f64) -> bool {
+        f64::from(self.wasted) + f64::from(done) + to_come - f64::from(self.baseline) > self.cost()
+    }
+
+    pub(super) fn record(&mut self, iterations: u32, fresh: bool) {
+        if fresh {
+            self.baseline = iterations.max(2);
+        } else if self.method == Method::Coupled {
+            self.wasted = self.wasted.saturating_add(iterations.saturating_sub(self.baseline));
+        }
+    }
+
+    /// The share of an error that it can be trusted to see. Where A₀ has contacts that have since let go,
+    /// or the inertia of a shorter step, it takes a large motion for a small one.
+    pub(super) fn trust(&self, inertia: &[f64], link_stiffness: &[f64]) -> f64 {
+        let Some(kept) = &self.kept else { return 1.0 };
+        let remaining: f64 =
+            kept.link_stiffness.iter().zip(link_stiffness).map(|(old, new)| old.min(*new)).sum();
+        let inertia: f64 = inertia.iter().sum();
+        ((inertia + remaining) / (kept.inertia + kept.link_stiffness.iter().sum::<f64>())).min(1.0)
+    }
+
+    /// How each node has turned since A₀. A director turns with the node that it is paired with.
+    pub(super) fn turning(&self, x: &[Vec3], directors: impl Iterator<Item = (usize, usize)>) -> Turning {
+        let (Some(kept), Method::Coupled) = (&self.kept, self.method) else { return Turning::default() };
+        let directors: Vec<_> = directors.collect();
+        let mut is_node = vec![true; x.len()];
+        directors.iter().for_each(|&(director, _)| is_node[director] = false);
+        let edges = kept
+            .matrix
+            .pattern
+            .pairs()
+            .filter(|&(a, b)| a != b && is_node[a as usize] && is_node[b as usize]);
+        let mut turns = edge_covariances(edges, &kept.positions, x);
+        turns.par_iter_mut().with_min_len(512).for_each(|turn| *turn = best_rotation(turn));
+        directors.iter().for_each(|&(director, node)| turns[director] = turns[node]);
+        Turning(turns)
+    }
+
+    pub(super) fn apply(&self, vector: &mut [Vec3], Turning(turns): &Turning, workspace: &mut Workspace) {
+        vector.iter_mut().zip(turns).for_each(|(entry, turn)| *entry = turn.tr_mul(entry));
+        match self.factor() {
+            Some(Factor::Blocks(_, inverse)) => inverse.apply(vector, workspace),
+            Some(Factor::Scalar(inverse)) => inverse.apply(vector, workspace),
+            None => {}
+        }
+        vector.iter_mut().zip(turns).for_each(|(entry, turn)| *entry = turn * *entry);
+    }
+}

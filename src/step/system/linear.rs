@@ -1,0 +1,172 @@
+//! The linear system of one iteration: (M/τ² + Σ (DᵀHD + ΩᵀKΩ) + links) Δx = −gradient.
+//!
+//! The matrix is only ever multiplied by, element by element. It is assembled just to renew the preconditioner.
+
+use nalgebra::Matrix3;
+
+use super::{Member, System, timed};
+use crate::linear::{BlockMatrix, Pattern, Workspace};
+use crate::step::pcg::{ConjugateGradients, Operator};
+use crate::step::preconditioner::Turning;
+use crate::{Error, Result, Vec3};
+
+/// The error allowed in a solve, as a share of the step that it finds.
+const FORCING: f64 = 0.05;
+/// No solve goes on for longer, whatever its preconditioner.
+const MOST_ITERATIONS: u32 = 500;
+
+#[derive(Default)]
+pub(super) struct Scratch {
+    turning: Turning,
+    workspace: Workspace,
+    vectors: ConjugateGradients,
+}
+
+impl Operator for System<'_> {
+    fn multiply(&mut self, vector: &[Vec3], product: &mut [Vec3]) {
+        for (node, product) in product.iter_mut().enumerate() {
+            *product = vector[node] * self.inertia[node];
+        }
+        Self::each_set(&mut self.members, |set, own| set.multiply(&vector[own.clone()], &mut product[own]));
+        self.links.multiply(vector, product);
+        self.fixed.iter().for_each(|&(node, _)| product[node] = Vec3::zeros());
+    }
+
+    fn precondition(&mut self, vector: &mut [Vec3]) {
+        self.preconditioner.apply(vector, &self.scratch.turning, &mut self.scratch.workspace);
+        self.fixed.iter().for_each(|&(node, _)| vector[node] = Vec3::zeros());
+    }
+}
+
+impl System<'_> {
+    /// Finds Δx, by which the pins also reach their targets.
+    ///
+    /// The error is measured in energy, and the step by its inertia alone. So the stiffer a body, the more
+    /// digits it gets, and it needs them: what is left over turns into stress.
+    pub fn solve_for_positions(&mut self) -> Result<()> {
+        let mut solver = std::mem::take(&mut self.scratch.vectors);
+        self.dx.fill(Vec3::zeros());
+        for &(node, target) in &self.fixed {
+            self.dx[node] = target.map_or(Vec3::zeros(), |target| target - self.x[node]);
+            self.gradient[node] = Vec3::zeros();
+        }
+        let (gradient, mut dx) = (std::mem::take(&mut self.gradient), std::mem::take(&mut self.dx));
+        let mut seconds = 0.0;
+        timed(&mut seconds, || solver.start(self, &gradient, &dx));
+        let factor_seconds = self.statistics.factor_seconds;
+        let solved = timed(&mut seconds, || self.iterate(&mut solver, &mut dx));
+        self.statistics.solve_seconds += seconds - (self.statistics.factor_seconds - factor_seconds);
+        (self.gradient, self.dx, self.scratch.vectors) = (gradient, dx, solver);
+        solved
+    }
+
+    fn iterate(&mut self, solver: &mut ConjugateGradients, dx: &mut [Vec3]) -> Result<()> {
+        let link_stiffness = self.links.stiffness_by_node(dx.len());
+        let mut fresh = self.preconditioner.is_spent();
+        if fresh {
+            self.renew_preconditioner(&link_stiffness)?;
+        } else if self.scratch.turning.is_empty() || self.progress.turned {
+            self.scratch.turning =
+                self.preconditioner.turning(&self.x, self.members.iter().flat_map(director_nodes));
+        }
+        // The first step of a substep is all of its physics, however small. Later ones only correct it.
+        let share: f64 = if self.statistics.iterations == 1 { 1e-3 } else { 0.1 };
+        let slight = |member: &Member| {
+            member.tolerance.powi(2) * self.inertia[member.nodes.clone()].iter().sum::<f64>()
+        };
+        let floor = share.powi(2) * self.members.iter().map(slight).fold(f64::INFINITY, f64::min);
+        let mut trust = if fresh { 1.0 } else { self.preconditioner.trust(&self.inertia, &link_stiffness) };
+        let mut count = 0;
+        while count < MOST_ITERATIONS {
+            solver.iterate(self, dx);
+            count += 1;
+            self.statistics.linear_iterations += 1;
+            let size: f64 =
+                dx.iter().zip(&self.inertia).map(|(dx, inertia)| inertia * dx.norm_squared()).sum();
+            let excess = solver.remaining(fresh && self.preconditioner.is_direct())
+                / (trust * floor.max(FORCING * FORCING * size));
+            if excess <= 1.0 || excess.is_nan() {
+                break;
+            }
+            if !fresh && self.preconditioner.would_be_spent(count, solver.iterations_to_gain(excess)) {
+                self.renew_preconditioner(&link_stiffness)?;
+                solver.restart();
+                (fresh, trust, count) = (true, 1.0, 0);
+            }
+        }
+        self.preconditioner.record(count, fresh);
+        Ok(())
+    }
+
+    fn renew_preconditioner(&mut self, link_stiffness: &[f64]) -> Result<()> {
+        let start = std::time::Instant::now();
+        let element_pattern = || {
+            let mut pairs = Vec::new();
+            for member in &self.members {
+                let first = member.nodes.start as u32;
+                member
+                    .elements
+                    .iter()
+                    .for_each(|set| set.couplings(&mut |a, b| pairs.push((first + a, first + b))));
+            }
+            Pattern::new(self.x.len(), pairs)
+        };
+        let (pattern, effort) = self.preconditioner.pattern_for(element_pattern, &self.links);
+        let mut matrix = BlockMatrix::zeros(pattern);
+        for member in &self.members {
+            member.elements.iter().for_each(|set| set.assemble(&mut matrix, member.nodes.start as u32));
+        }
+        self.links.assemble(&mut matrix);
+        let condition = self.add_inertia_and_pins(&mut matrix);
+        let renewed = self.preconditioner.renew(
+            matrix,
+            effort,
+            &self.x,
+            condition,
+            self.inertia.iter().sum(),
+            link_stiffness,
+        )?;
+        self.scratch.turning = Turning::default();
+        self.statistics.factorizations += 1;
+        self.statistics.factor_seconds += start.elapsed().as_secs_f64();
+        renewed.then_some(()).ok_or_else(|| self.failure())
+    }
+
+    /// Completes the matrix, and returns by how much its diagonal exceeds its inertia.
+    fn add_inertia_and_pins(&self, matrix: &mut BlockMatrix) -> f64 {
+        let mut free = vec![true; self.x.len()];
+        self.fixed.iter().for_each(|&(node, _)| free[node] = false);
+        let mut diagonal = vec![0.0; self.x.len()];
+        for ((row, column), block) in matrix.pattern.pairs().zip(&mut matrix.blocks) {
+            let (row, column) = (row as usize, column as usize);
+            if !(free[row] && free[column]) {
+                *block = Matrix3::zeros();
+            }
+            if row == column {
+                *block += Matrix3::from_diagonal_element(self.inertia[row]);
+                diagonal[row] = block.trace() / 3.0;
+            }
+        }
+        let ratio = |member: &Member| {
+            diagonal[member.unknowns()].iter().sum::<f64>()
+                / self.inertia[member.unknowns()].iter().sum::<f64>()
+        };
+        self.members.iter().map(ratio).fold(1.0, f64::max)
+    }
+
+    pub(super) fn failure(&self) -> Error {
+        let names: Vec<_> = self.members.iter().map(|member| member.body.name.as_str()).collect();
+        Error::StepFailed(format!(
+            "the motion of {} is no longer finite; look for a huge force, speed or time step",
+            names.join(" and ")
+        ))
+    }
+}
+
+/// Each director of a body, with a node of its segment.
+fn director_nodes<'a>(member: &'a Member) -> impl Iterator<Item = (usize, usize)> + 'a {
+    let first = member.nodes.start;
+    member
+        .directors()
+        .zip(member.body.directors.segments().iter().map(move |segment| first + segment[0] as usize))
+}

@@ -1,0 +1,164 @@
+//! How far to go along a search direction, and when to stop.
+//!
+//! The energy of the positions is no guide: it soars when a stiff body takes a good step that turns it.
+//! The line search is on the mixed Lagrangian instead, at the new stresses. Inertia and the links are
+//! exactly quadratic, so along a step α it changes by −C (α − α²/2), where C is the model's curvature,
+//! plus an *excess* that only the elements contribute.
+
+use super::{System, timed};
+use crate::Vec3;
+use crate::element::Trial;
+
+/// A step must gain this share of what the model's slope promises.
+const SUFFICIENT: f64 = 0.1;
+/// The mean squared gap that one step may open. Beyond it the linear model of rotation means nothing.
+const WIDEST_GAP: f64 = 0.1;
+const MOST_TRIALS: usize = 12;
+/// A single node may move this many tolerances, if the mean by mass moves less than one.
+const OUTLIER: f64 = 10.0;
+
+/// What the last iteration did.
+#[derive(Default)]
+pub(super) struct Progress {
+    /// Its full step, in tolerances.
+    motion: f64,
+    /// The root of the mean squared gap that it left.
+    gap: f64,
+    /// It moved far enough to turn parts of a body.
+    pub turned: bool,
+    /// Iterations in a row that moved nothing.
+    idle: u32,
+}
+
+impl System<'_> {
+    /// Finds Δs and the new stresses from Δx. Returns the elements' curvature as the excess, and the present gap.
+    pub fn solve_for_strains(&mut self) -> Trial {
+        let mut parts = Vec::new();
+        timed(&mut self.statistics.element_seconds, || {
+            Self::each_set(&mut self.members, |set, own| parts.push(set.direct(&self.dx[own])))
+        });
+        parts.into_iter().sum()
+    }
+
+    /// Moves the positions, the strains and the stresses by the longest step that is sure to gain, and returns it.
+    pub fn line_search(&mut self, start: Trial) -> f64 {
+        let from = self.x.clone();
+        let step = self.search(&from, start, self.links.curvature(&self.dx), true);
+        if step < 1.0 && self.put_pins_on_targets() {
+            self.measure();
+        }
+        step
+    }
+
+    /// The same for the alternating solver, which has already moved the positions on `from` there and has
+    /// met the constraints. Only the materials can have strayed from their model.
+    pub fn line_search_from(&mut self, from: &[Vec3], start: Trial) -> f64 {
+        self.dx.iter_mut().zip(self.x.iter().zip(from)).for_each(|(dx, (x, from))| *dx = x - from);
+        let step = self.search(from, start, 0.0, false);
+        self.put_pins_on_targets();
+        step
+    }
+
+    pub fn move_positions(&mut self) {
+        self.place(&self.x.clone(), 1.0);
+    }
+
+    fn place(&mut self, from: &[Vec3], step: f64) {
+        self.x.iter_mut().zip(from.iter().zip(&self.dx)).for_each(|(x, (from, dx))| *x = from + dx * step);
+        if step == 1.0 {
+            self.put_pins_on_targets();
+        }
+        self.members
+            .iter()
+            .for_each(|member| member.body.directors.square_up(&mut self.x[member.unknowns()]));
+    }
+
+    /// Returns whether any had to move.
+    fn put_pins_on_targets(&mut self) -> bool {
+        let pins = self.fixed.iter().filter_map(|&(node, target)| Some((node, target?)));
+        pins.fold(false, |moved, (node, target)| {
+            moved | (std::mem::replace(&mut self.x[node], target) != target)
+        })
+    }
+
+    fn search(&mut self, from: &[Vec3], start: Trial, link_curvature: f64, constrained: bool) -> f64 {
+        let clock = std::time::Instant::now();
+        let inertial: f64 =
+            self.dx.iter().zip(&self.inertia).map(|(dx, inertia)| inertia * dx.norm_squared()).sum();
+        let curvature = inertial + link_curvature + start.excess;
+        let elements: usize =
+            self.members.iter().flat_map(|member| member.elements.iter()).map(|set| set.count()).sum();
+        let widest = start.gap_squared + WIDEST_GAP * elements as f64;
+        self.judge_motion();
+
+        let (mut step, mut trial) = (1.0, Trial::default());
+        for attempt in 1..=MOST_TRIALS {
+            self.place(from, step);
+            let mut parts = Vec::new();
+            Self::each_set(&mut self.members, |set, own| {
+                parts.push(set.try_step(constrained.then(|| &self.x[own]), step))
+            });
+            trial = parts.into_iter().sum();
+            let gains = trial.excess <= curvature * step * (1.0 - step / 2.0 - SUFFICIENT);
+            // So short a step cannot go wrong, and its excess may be nothing but rounding.
+            let slight = self.progress.motion * step < 0.01 && start.gap_squared < 1e-12 * elements as f64;
+            if (gains && trial.gap_squared <= widest) || slight || attempt == MOST_TRIALS {
+                break;
+            }
+            // The least of the parabola that has the model's slope and goes through this trial.
+            let best = curvature / (curvature + 2.0 * trial.excess / (step * step));
+            step = if gains || best.is_nan() { 0.5 * step } else { best.clamp(0.1 * step, 0.7 * step) };
+        }
+        Self::each_set(&mut self.members, |set, _| set.advance(step));
+        self.progress.gap = (trial.gap_squared / elements as f64).sqrt();
+        self.statistics.element_seconds += clock.elapsed().as_secs_f64();
+        if std::env::var_os("SUPPLE_TRACE").is_some() {
+            eprintln!(
+                "  it {} pcg {} fac {} motion {:.2e} gap {:.1e} step {:.3} curv {:.2e} inert {:.2e} links {} clear {} imb {:.1e}",
+                self.statistics.iterations,
+                self.statistics.linear_iterations,
+                self.statistics.factorizations,
+                self.progress.motion,
+                self.progress.gap,
+                step,
+                curvature,
+                inertial,
+                self.links.len(),
+                self.standing.clear,
+                self.standing.imbalance
+            );
+        }
+        step
+    }
+
+    fn judge_motion(&mut self) {
+        (self.progress.motion, self.progress.turned) = (0.0, false);
+        for member in &self.members {
+            let (mut weighted, mut total, mut largest) = (0.0, 0.0, 0.0f64);
+            for (dx, inertia) in self.dx[member.unknowns()].iter().zip(&self.inertia[member.unknowns()]) {
+                (weighted, total, largest) =
+                    (weighted + inertia * dx.norm_squared(), total + inertia, largest.max(dx.norm_squared()));
+            }
+            let motion = (weighted / total).sqrt().max(largest.sqrt() / OUTLIER);
+            self.progress.motion = self.progress.motion.max(motion / member.tolerance);
+            self.progress.turned |= largest.sqrt() > 0.005 * member.body.size;
+        }
+        self.progress.idle = if self.progress.motion <= 1.0 { self.progress.idle + 1 } else { 0 };
+    }
+
+    /// The positions have stopped moving, the strains agree with them, and the contacts have settled.
+    pub fn has_converged(&self) -> bool {
+        let slight = |member: &super::Member| {
+            member.tolerance * self.inertia[member.nodes.clone()].iter().sum::<f64>()
+        };
+        self.progress.motion <= 1.0
+            && self.progress.gap <= self.scene.settings.tolerance.max(1e-11)
+            && self.standing.clear
+            && self.standing.imbalance <= self.members.iter().map(slight).fold(0.0, f64::max)
+    }
+
+    /// Nothing moves any more although contact is not met, as in a pinch.
+    pub fn has_stalled(&self) -> bool {
+        self.progress.idle >= 6
+    }
+}
