@@ -8,7 +8,9 @@
 //
 // Errors. A function that can fail returns a SuppleStatus, and supple_error_message() then says
 // why. A call that is refused changes nothing. Null pointers, stale ids, unknown enumerators, wrong
-// counts and NaN are all refused. No function prints, exits or throws.
+// counts and NaN are all refused. So is a count beyond the limits, before anything is read: 50 million
+// vertices or pins, and 300 million tetrahedra, faces, corners or lines. No function prints, exits or
+// throws.
 //
 // Ownership. You own every array and string that you pass, and the library keeps no pointer to one
 // after the call. It owns the objects that it creates until you destroy them, in any order. A
@@ -94,9 +96,6 @@ const char *supple_error_message(void);
 // -----------------------------------------------------------------------------------------------------------
 // Vectors, ids and arrays
 // -----------------------------------------------------------------------------------------------------------
-
-/// No array may have more items. A larger count is refused before anything is read or allocated.
-#define SUPPLE_MAX_COUNT 268435456
 
 /// What a mesh is simulated as.
 typedef enum SuppleKind {
@@ -197,9 +196,7 @@ void supple_mesh_destroy(SuppleMesh *mesh);
 
 /// Points `arrays` at the mesh's contents, which last as long as the mesh. The vertices are packed
 /// doubles, and every face has its size listed. `size` is the sizeof of `arrays`.
-SuppleStatus supple_mesh_get_arrays(const SuppleMesh *mesh,
-                                    SuppleMeshArrays *arrays,
-                                    size_t size);
+SuppleStatus supple_mesh_get_arrays(const SuppleMesh *mesh, SuppleMeshArrays *arrays, size_t size);
 
 // -----------------------------------------------------------------------------------------------------------
 // Materials
@@ -342,10 +339,7 @@ SuppleStatus supple_solver_cancel(const SuppleSolver *solver);
 /// `*length` receives the snapshot's length in bytes, also when the status is SUPPLE_BUFFER_TOO_SMALL.
 /// To ask for the length alone, pass a NULL buffer with a capacity of 0. That succeeds, and costs as much
 /// as saving, so keep the buffer.
-SuppleStatus supple_solver_snapshot(const SuppleSolver *solver,
-                                    void *buffer,
-                                    size_t capacity,
-                                    size_t *length);
+SuppleStatus supple_solver_snapshot(const SuppleSolver *solver, void *buffer, size_t capacity, size_t *length);
 
 /// Returns to a snapshot of `length` bytes, from this solver or another with the same bodies and
 /// colliders. The run goes on to the same bytes. A damaged or foreign snapshot is refused.
@@ -418,9 +412,7 @@ typedef struct SuppleWarning {
 typedef void (*SuppleLogCallback)(void *context, SuppleLogLevel level, const char *message);
 
 /// Fills `statistics`, with zeros before the first step. `size` is its sizeof.
-SuppleStatus supple_solver_get_statistics(const SuppleSolver *solver,
-                                          SuppleStatistics *statistics,
-                                          size_t size);
+SuppleStatus supple_solver_get_statistics(const SuppleSolver *solver, SuppleStatistics *statistics, size_t size);
 
 /// Gives the number of warnings.
 SuppleStatus supple_solver_get_warning_count(const SuppleSolver *solver, size_t *count);
@@ -500,9 +492,7 @@ SuppleStatus supple_body_get_vertex_count(const SuppleSolver *solver, SuppleBody
 SuppleStatus supple_body_get_positions(const SuppleSolver *solver, SuppleBodyId body, SuppleOutput positions);
 
 /// Writes the velocity of each vertex, in m/s.
-SuppleStatus supple_body_get_velocities(const SuppleSolver *solver,
-                                        SuppleBodyId body,
-                                        SuppleOutput velocities);
+SuppleStatus supple_body_get_velocities(const SuppleSolver *solver, SuppleBodyId body, SuppleOutput velocities);
 
 /// Writes one number for each vertex: the mass that it stands for, in kg. They sum to the body's.
 SuppleStatus supple_body_get_masses(const SuppleSolver *solver, SuppleBodyId body, SuppleOutput masses);
@@ -525,9 +515,7 @@ SuppleStatus supple_body_get_material(const SuppleSolver *solver,
                                       size_t size);
 
 /// Changes the body's material.
-SuppleStatus supple_body_set_material(SuppleSolver *solver,
-                                      SuppleBodyId body,
-                                      const SuppleMaterial *material);
+SuppleStatus supple_body_set_material(SuppleSolver *solver, SuppleBodyId body, const SuppleMaterial *material);
 
 /// Multiplies the material's Young's modulus by one positive number for each vertex.
 SuppleStatus supple_body_set_young_scale(SuppleSolver *solver, SuppleBodyId body, SuppleInput factors);
@@ -589,10 +577,7 @@ SuppleStatus supple_body_pin_soft(SuppleSolver *solver,
                                   SuppleInput frequencies);
 
 /// Lets `count` vertices go. Those that are not pinned are passed over.
-SuppleStatus supple_body_unpin(SuppleSolver *solver,
-                               SuppleBodyId body,
-                               const uint32_t *vertices,
-                               size_t count);
+SuppleStatus supple_body_unpin(SuppleSolver *solver, SuppleBodyId body, const uint32_t *vertices, size_t count);
 
 /// Gives `count` pinned vertices one target each, in metres, which they reach at a steady speed by the
 /// end of the next step.
@@ -694,14 +679,10 @@ SuppleStatus supple_collider_remove(SuppleSolver *solver, SuppleColliderId colli
 SuppleStatus supple_collider_set_friction(SuppleSolver *solver, SuppleColliderId collider, double friction);
 
 /// Gives the transform that the collider reaches by the end of the next step, pushing bodies on its way.
-SuppleStatus supple_collider_move(SuppleSolver *solver,
-                                  SuppleColliderId collider,
-                                  SuppleTransform transform);
+SuppleStatus supple_collider_move(SuppleSolver *solver, SuppleColliderId collider, SuppleTransform transform);
 
 /// Sets the collider's transform at once, without sweeping anything along.
-SuppleStatus supple_collider_place(SuppleSolver *solver,
-                                   SuppleColliderId collider,
-                                   SuppleTransform transform);
+SuppleStatus supple_collider_place(SuppleSolver *solver, SuppleColliderId collider, SuppleTransform transform);
 
 /// Gives the positions, in metres and before the transform, that the vertices of a mesh collider reach by
 /// the end of the next step.
@@ -712,6 +693,160 @@ SuppleStatus supple_collider_get_load(const SuppleSolver *solver,
                                       SuppleColliderId collider,
                                       SuppleLoad *load,
                                       size_t size);
+
+// -----------------------------------------------------------------------------------------------------------
+// PC2 caches
+//
+// The positions of one body, a sample a frame, as Blender's Mesh Cache modifier plays them. A file can be
+// read while it grows. An append that fails, or a process that dies, leaves it with the samples it had.
+// -----------------------------------------------------------------------------------------------------------
+
+typedef struct SupplePc2Reader SupplePc2Reader;
+
+typedef struct SupplePc2Writer SupplePc2Writer;
+
+/// Opens a PC2 file as a new reader, which you destroy. A file that is cut short is refused. On failure
+/// `*reader` is NULL.
+SuppleStatus supple_pc2_reader_create(const char *path, SupplePc2Reader **reader);
+
+/// Closes the file and frees the reader. NULL is allowed.
+void supple_pc2_reader_destroy(SupplePc2Reader *reader);
+
+/// Gives the vertices in each sample, and the samples that the file had when it was opened.
+SuppleStatus supple_pc2_reader_get_counts(const SupplePc2Reader *reader,
+                                          size_t *vertex_count,
+                                          size_t *sample_count);
+
+/// Writes the positions of one sample, in the units of the file.
+SuppleStatus supple_pc2_reader_read(SupplePc2Reader *reader, size_t sample, SuppleOutput positions);
+
+/// Replaces the file at `path` with one of no samples, and makes its writer, which you destroy. The first
+/// sample will be labelled `first_frame`. On failure `*writer` is NULL.
+SuppleStatus supple_pc2_writer_create(const char *path,
+                                      size_t vertex_count,
+                                      int32_t first_frame,
+                                      SupplePc2Writer **writer);
+
+/// Reopens a file, cuts it back to its first `sample_count` samples, and makes its writer, which you
+/// destroy. A file with fewer, or with other vertices, is left as it is. On failure `*writer` is NULL.
+SuppleStatus supple_pc2_writer_resume(const char *path,
+                                      size_t vertex_count,
+                                      size_t sample_count,
+                                      SupplePc2Writer **writer);
+
+/// Frees a writer, finished or not. NULL is allowed.
+void supple_pc2_writer_destroy(SupplePc2Writer *writer);
+
+/// Gives the number of samples in the file.
+SuppleStatus supple_pc2_writer_get_sample_count(const SupplePc2Writer *writer, size_t *count);
+
+/// Adds a sample. PC2 has no unit, and stores floats.
+SuppleStatus supple_pc2_writer_append(SupplePc2Writer *writer, SuppleInput positions);
+
+/// Waits until the disk has every sample, so that they outlive a power cut.
+SuppleStatus supple_pc2_writer_sync(SupplePc2Writer *writer);
+
+/// Syncs the file and closes it. Whatever the status, the writer can then only be destroyed.
+SuppleStatus supple_pc2_writer_finish(SupplePc2Writer *writer);
+
+// -----------------------------------------------------------------------------------------------------------
+// USD caches
+//
+// Several bodies in one binary file, with time-sampled points, velocities and extents. A writer holds one
+// frame in memory. An append that fails, or a process that dies, leaves a file that opens.
+// -----------------------------------------------------------------------------------------------------------
+
+/// The axis that a USD stage declares to point up.
+typedef enum SuppleUpAxis {
+    SUPPLE_UP_AXIS_Y = 1,
+    SUPPLE_UP_AXIS_Z = 2,
+} SuppleUpAxis;
+
+typedef struct SuppleUsdWriter SuppleUsdWriter;
+
+/// What a USD cache says of its stage.
+typedef struct SuppleUsdOptions {
+    size_t size;
+    /// The time code of the first sample.
+    int32_t first_frame;
+    /// It labels the positions and does not turn them. The default is z.
+    SuppleUpAxis up_axis;
+    /// Whether to write the primvars `stress` and `strain`. The default is not to.
+    bool stress;
+    /// Frames a second. Each sample is a frame.
+    double fps;
+    /// The stage's unit of length. Lengths in metres are divided by it.
+    double meters_per_unit;
+} SuppleUsdOptions;
+
+/// A body of a USD cache. It becomes a Mesh under /Supple, or BasisCurves if it is a rod.
+typedef struct SuppleUsdBody {
+    size_t size;
+    /// Any text, or NULL. It is the prim's display name, and as much of its name as USD allows.
+    const char *name;
+    /// The mesh whose vertices the samples move.
+    const SuppleMesh *mesh;
+    /// What supple_body_get_kind() gives. The default is a solid.
+    SuppleKind kind;
+    /// Of a rod, in metres.
+    double radius;
+} SuppleUsdBody;
+
+/// One body at one frame, as the supple_body_get functions write it.
+typedef struct SuppleUsdSample {
+    size_t size;
+    SuppleInput positions;
+    SuppleInput velocities;
+    /// These two may stay empty in a cache without stress.
+    SuppleInput stress;
+    SuppleInput strain;
+} SuppleUsdSample;
+
+/// Fills `options` with the defaults. `size` is its sizeof.
+SuppleStatus supple_usd_options_init(SuppleUsdOptions *options, size_t size);
+
+/// Fills `body` with the defaults, and no mesh. `size` is its sizeof.
+SuppleStatus supple_usd_body_init(SuppleUsdBody *body, size_t size);
+
+/// Fills `sample` with empty arrays. `size` is its sizeof.
+SuppleStatus supple_usd_sample_init(SuppleUsdSample *sample, size_t size);
+
+/// Replaces the file at `path`, which ends in .usdc or .usd, with one of `body_count` bodies and no
+/// samples, and makes its writer, which you destroy. `options` may be NULL for the defaults. On failure
+/// `*writer` is NULL.
+SuppleStatus supple_usd_writer_create(const char *path,
+                                      const SuppleUsdBody *bodies,
+                                      size_t body_count,
+                                      const SuppleUsdOptions *options,
+                                      SuppleUsdWriter **writer);
+
+/// Reopens a file that was created with the same arguments, cuts it back to its first `sample_count`
+/// samples, and makes its writer, which you destroy. A file with fewer, or of other meshes, is left as it
+/// is. On failure `*writer` is NULL.
+SuppleStatus supple_usd_writer_resume(const char *path,
+                                      const SuppleUsdBody *bodies,
+                                      size_t body_count,
+                                      const SuppleUsdOptions *options,
+                                      size_t sample_count,
+                                      SuppleUsdWriter **writer);
+
+/// Frees a writer. Unless it was finished, the file may lack samples since the last sync. NULL is allowed.
+void supple_usd_writer_destroy(SuppleUsdWriter *writer);
+
+/// Gives the number of frames that have been appended.
+SuppleStatus supple_usd_writer_get_sample_count(const SuppleUsdWriter *writer, size_t *count);
+
+/// Adds a frame: a sample for each of the writer's `body_count` bodies, in their order.
+SuppleStatus supple_usd_writer_append(SuppleUsdWriter *writer,
+                                      const SuppleUsdSample *samples,
+                                      size_t body_count);
+
+/// Waits until the disk has every sample, so that readers see them and they outlive a power cut.
+SuppleStatus supple_usd_writer_sync(SuppleUsdWriter *writer);
+
+/// Gives back the room kept for more frames, syncs the file and closes it. Whatever the status, the
+/// writer can then only be destroyed.
+SuppleStatus supple_usd_writer_finish(SuppleUsdWriter *writer);
 
 // Fails to compile where enums are not 32 bits wide, as with -fshort-enums.
 typedef char SuppleEnumsAre32Bits[sizeof(SuppleStatus) == 4 ? 1 : -1];

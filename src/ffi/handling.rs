@@ -2,7 +2,7 @@
 //!
 //! `vertices` are indices into the mesh that the body was made from.
 
-use super::boundary::{read_list, write_sized};
+use super::boundary::{read_vertices, write_sized};
 use super::solver::{SuppleSolver, change, inspect};
 use super::status::SuppleStatus;
 use super::values::{SuppleBodyId, SuppleInput, SuppleVec3};
@@ -35,7 +35,7 @@ pub unsafe extern "C" fn supple_body_pin(
     count: usize,
 ) -> SuppleStatus {
     change(solver, |state| {
-        let pins: Vec<_> = read_list("vertices", vertices, count)?.into_iter().map(Pin::hard).collect();
+        let pins: Vec<_> = read_vertices("vertices", vertices, count)?.into_iter().map(Pin::hard).collect();
         Ok(state.solver.pin(BodyId(body), &pins)?)
     })
 }
@@ -53,7 +53,7 @@ pub unsafe extern "C" fn supple_body_pin_soft(
 ) -> SuppleStatus {
     change(solver, |state| {
         let frequencies = frequencies.per_vertex("frequencies", count)?.read("frequencies")?;
-        let pairs = read_list("vertices", vertices, count)?.into_iter().zip(frequencies);
+        let pairs = read_vertices("vertices", vertices, count)?.into_iter().zip(frequencies);
         let pins: Vec<_> = pairs.map(|(vertex, [frequency])| Pin::soft(vertex, frequency)).collect();
         Ok(state.solver.pin(BodyId(body), &pins)?)
     })
@@ -67,7 +67,9 @@ pub unsafe extern "C" fn supple_body_unpin(
     vertices: *const u32,
     count: usize,
 ) -> SuppleStatus {
-    change(solver, |state| Ok(state.solver.unpin(BodyId(body), &read_list("vertices", vertices, count)?)?))
+    change(solver, |state| {
+        Ok(state.solver.unpin(BodyId(body), &read_vertices("vertices", vertices, count)?)?)
+    })
 }
 
 /// Gives `count` pinned vertices one target each, in metres, which they reach at a steady speed by the
@@ -82,7 +84,7 @@ pub unsafe extern "C" fn supple_body_move_pins(
 ) -> SuppleStatus {
     change(solver, |state| {
         let targets = targets.per_vertex("targets", count)?.read("targets")?;
-        Ok(state.solver.move_pins(BodyId(body), &read_list("vertices", vertices, count)?, &targets)?)
+        Ok(state.solver.move_pins(BodyId(body), &read_vertices("vertices", vertices, count)?, &targets)?)
     })
 }
 
@@ -97,7 +99,7 @@ pub unsafe extern "C" fn supple_body_stitch(
     pair_count: usize,
 ) -> SuppleStatus {
     change(solver, |state| {
-        let pairs = read_list("pairs", pairs.cast(), pair_count)?;
+        let pairs = read_vertices("pairs", pairs.cast(), pair_count)?;
         Ok(state.solver.stitch([BodyId(first), BodyId(second)], &pairs)?)
     })
 }

@@ -6,7 +6,7 @@
 
 use std::ffi::c_char;
 
-use super::boundary::{self, Options, borrow, create, destroy, guard, read_list};
+use super::boundary::{self, Options, borrow, create, destroy, guard, read_cells};
 use super::status::SuppleStatus;
 use super::values::SuppleInput;
 use crate::Mesh;
@@ -90,7 +90,7 @@ pub unsafe extern "C" fn supple_mesh_create(
     guard(|| {
         create("mesh", mesh, || {
             let arrays = SuppleMeshArrays::read(arrays, SuppleMeshArrays::defaults())?;
-            let corners = read_list("corners", arrays.corners, arrays.corner_count)?;
+            let corners = read_cells("corners", arrays.corners, arrays.corner_count)?;
             let face_sizes = if arrays.face_sizes.is_null() {
                 let triangles = arrays.face_count.checked_mul(3) == Some(corners.len());
                 let allowed =
@@ -98,16 +98,16 @@ pub unsafe extern "C" fn supple_mesh_create(
                 require(triangles, "corner_count", corners.len(), allowed)?;
                 vec![3; arrays.face_count]
             } else {
-                read_list("face_sizes", arrays.face_sizes, arrays.face_count)?
+                read_cells("face_sizes", arrays.face_sizes, arrays.face_count)?
             };
             let mesh = Mesh::new(arrays.vertices.read("vertices")?)?
-                .with_tetrahedra(read_list(
+                .with_tetrahedra(read_cells(
                     "tetrahedra",
                     arrays.tetrahedra.cast(),
                     arrays.tetrahedron_count,
                 )?)?
                 .with_faces(face_sizes, corners)?
-                .with_lines(read_list("lines", arrays.lines.cast(), arrays.line_count)?)?;
+                .with_lines(read_cells("lines", arrays.lines.cast(), arrays.line_count)?)?;
             Ok(mesh.into())
         })
     })

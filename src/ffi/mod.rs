@@ -8,7 +8,9 @@
 //!
 //! Errors. A function that can fail returns a SuppleStatus, and supple_error_message() then says
 //! why. A call that is refused changes nothing. Null pointers, stale ids, unknown enumerators, wrong
-//! counts and NaN are all refused. No function prints, exits or throws.
+//! counts and NaN are all refused. So is a count beyond the limits, before anything is read: 50 million
+//! vertices or pins, and 300 million tetrahedra, faces, corners or lines. No function prints, exits or
+//! throws.
 //!
 //! Ownership. You own every array and string that you pass, and the library keeps no pointer to one
 //! after the call. It owns the objects that it creates until you destroy them, in any order. A
@@ -52,6 +54,10 @@ mod body;
 mod handling;
 
 mod collider;
+
+mod pc2;
+
+mod usd;
 
 #[deny(unsafe_op_in_unsafe_fn)]
 mod boundary;

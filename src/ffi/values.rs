@@ -6,9 +6,6 @@ use std::mem::MaybeUninit;
 use super::boundary::mirror;
 use crate::{Kind, Point};
 
-/// No array may have more items. A larger count is refused before anything is read or allocated.
-pub const SUPPLE_MAX_COUNT: usize = 268_435_456;
-
 /// Names a body of one solver. Bodies and colliders draw on one sequence of ids, from 1, and none is
 /// used twice.
 pub type SuppleBodyId = u32;

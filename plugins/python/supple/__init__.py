@@ -15,6 +15,7 @@ refused raises a `SuppleError` and changes nothing. The native library is loaded
 
 from ._abi import VERSION as __version__
 from ._body import Body
+from ._cache import Pc2Reader, Pc2Writer, Sample, UsdBody, UsdOptions, UsdWriter
 from ._collider import Collider
 from ._errors import (
     BusyError,
@@ -55,6 +56,9 @@ __all__ = [
     "Mesh",
     "Method",
     "Model",
+    "Pc2Reader",
+    "Pc2Writer",
+    "Sample",
     "Settings",
     "Solver",
     "Statistics",
@@ -63,6 +67,9 @@ __all__ = [
     "SuppleError",
     "TooLargeError",
     "UnknownIdError",
+    "UsdBody",
+    "UsdOptions",
+    "UsdWriter",
     "__version__",
     "library_path",
     "presets",

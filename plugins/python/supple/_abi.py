@@ -8,6 +8,7 @@ from ctypes import (
     c_char_p,
     c_double,
     c_int,
+    c_int32,
     c_size_t,
     c_uint32,
     c_void_p,
@@ -42,6 +43,7 @@ METHOD = {"coupled": 0, "alternating": 1}
 INTEGRATOR = {"bdf2": 0, "backward-euler": 1}
 SELF_COLLISION = {None: 0, False: 1, True: 2}
 WARNING_KIND = {"crossed": 1, "pinched": 2, "thick": 3}
+UP_AXIS = {"y": 1, "z": 2}
 
 
 class Vec3(Structure):
@@ -166,6 +168,37 @@ class Load(Structure):
     _fields_ = (("force", Vec3), ("torque", Vec3))
 
 
+class UsdOptions(Structure):
+    _fields_ = (
+        ("size", c_size_t),
+        ("first_frame", c_int32),
+        ("up_axis", c_int),
+        ("stress", c_bool),
+        ("fps", c_double),
+        ("meters_per_unit", c_double),
+    )
+
+
+class UsdBody(Structure):
+    _fields_ = (
+        ("size", c_size_t),
+        ("name", c_char_p),
+        ("mesh", c_void_p),
+        ("kind", c_int),
+        ("radius", c_double),
+    )
+
+
+class UsdSample(Structure):
+    _fields_ = (
+        ("size", c_size_t),
+        ("positions", Array),
+        ("velocities", Array),
+        ("stress", Array),
+        ("strain", Array),
+    )
+
+
 _handle, _id, _size = c_void_p, c_uint32, c_size_t
 _new_handle, _new_id, _indices = POINTER(c_void_p), POINTER(c_uint32), POINTER(c_uint32)
 
@@ -233,12 +266,30 @@ FUNCTIONS: dict[str, tuple[type, ...]] = {
     "collider_place": (_handle, _id, Transform),
     "collider_deform": (_handle, _id, Array),
     "collider_get_load": (_handle, _id, POINTER(Load), _size),
+    "pc2_reader_create": (c_char_p, _new_handle),
+    "pc2_reader_destroy": (_handle,),
+    "pc2_reader_get_counts": (_handle, POINTER(_size), POINTER(_size)),
+    "pc2_reader_read": (_handle, _size, Array),
+    "pc2_writer_create": (c_char_p, _size, c_int32, _new_handle),
+    "pc2_writer_resume": (c_char_p, _size, _size, _new_handle),
+    "pc2_writer_destroy": (_handle,),
+    "pc2_writer_get_sample_count": (_handle, POINTER(_size)),
+    "pc2_writer_append": (_handle, Array),
+    "pc2_writer_sync": (_handle,),
+    "pc2_writer_finish": (_handle,),
+    "usd_options_init": (POINTER(UsdOptions), _size),
+    "usd_writer_create": (c_char_p, POINTER(UsdBody), _size, POINTER(UsdOptions), _new_handle),
+    "usd_writer_resume": (c_char_p, POINTER(UsdBody), _size, POINTER(UsdOptions), _size, _new_handle),
+    "usd_writer_destroy": (_handle,),
+    "usd_writer_get_sample_count": (_handle, POINTER(_size)),
+    "usd_writer_append": (_handle, POINTER(UsdSample), _size),
+    "usd_writer_sync": (_handle,),
+    "usd_writer_finish": (_handle,),
 }
 
 # What a function returns, where that is not a status.
 RESULTS: dict[str, type | None] = {
     "error_message": c_char_p,
     "preset_count": c_size_t,
-    "mesh_destroy": None,
-    "solver_destroy": None,
+    **{name: None for name in FUNCTIONS if name.endswith("_destroy")},
 }

@@ -114,7 +114,7 @@ class Body:
 
     def set_self_collision(self, enabled: bool) -> None:
         """Turns the body's collisions with itself on or off."""
-        self._call("enable_self_collision", _convert.code("enabled", enabled, {False: 0, True: 1}))
+        self._call("enable_self_collision", _convert.flag("enabled", enabled))
 
     def pin(self, vertices: ArrayLike, frequency: ArrayLike | None = None) -> None:
         """Pins vertices where they are. One that is pinned keeps its target and takes the new strength.
@@ -152,7 +152,7 @@ class Body:
 
     def grab(self, vertex: int, target: ArrayLike) -> None:
         """Pulls the body by a vertex toward `target`. Call again to move the target."""
-        self._call("grab", _convert.natural("vertex", vertex), _convert.vec3("target", target))
+        self._call("grab", _convert.whole("vertex", vertex), _convert.vec3("target", target))
 
     def release_grab(self) -> None:
         """Ends the body's grab, if it has one."""

@@ -3,7 +3,7 @@
 import ctypes
 import operator
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
@@ -19,8 +19,6 @@ FilePath: TypeAlias = str | os.PathLike[str]
 Key = TypeVar("Key")
 Instance = TypeVar("Instance")
 
-_LARGEST_INDEX = 2**32 - 1
-
 
 def refusal(name: str, value: str, allowed: str) -> InvalidArgumentError:
     shown = value if len(value) <= 80 else value[:77] + "..."
@@ -33,6 +31,12 @@ def instance(name: str, value: object, expected: type[Instance]) -> Instance:
     return value
 
 
+def sequence(name: str, values: object, expected: type[Instance]) -> list[Instance]:
+    if not isinstance(values, Sequence):
+        raise refusal(name, repr(values), f"a list of {expected.__name__}")
+    return [instance(f"{name}[{index}]", value, expected) for index, value in enumerate(values)]
+
+
 def number(name: str, value: Any) -> float:
     try:
         return ctypes.c_double(value).value
@@ -40,13 +44,17 @@ def number(name: str, value: Any) -> float:
         raise refusal(name, repr(value), "a number") from None
 
 
-def natural(name: str, value: Any) -> int:
+def whole(name: str, value: Any, least: int = 0, most: int = 2**32 - 1) -> int:
     try:
-        if 0 <= operator.index(value) <= _LARGEST_INDEX:
+        if least <= operator.index(value) <= most:
             return operator.index(value)
     except TypeError:
         pass
-    raise refusal(name, repr(value), f"a whole number from 0 to {_LARGEST_INDEX}")
+    raise refusal(name, repr(value), f"a whole number from {least} to {most}")
+
+
+def flag(name: str, value: Any) -> bool:
+    return bool(code(name, value, {False: 0, True: 1}))
 
 
 def text(name: str, value: str) -> bytes:
@@ -149,7 +157,7 @@ def indices(name: str, values: object, width: int = 1) -> tuple[object, int]:
         if array.dtype.kind not in "iu":
             raise refusal(f"the type of {name}", str(array.dtype), "an integer")
         for extreme in (array.min(), array.max()):
-            natural(f"an index in {name}", int(extreme))
+            whole(f"an index in {name}", int(extreme))
     packed = np.require(array, np.uint32, ["C", "A"])
     return packed.ctypes.data_as(ctypes.POINTER(ctypes.c_uint32)), len(packed)
 

@@ -94,3 +94,28 @@ class Handle:
 
     def __reduce__(self) -> str:
         raise InvalidArgumentError("a native object cannot be copied or pickled")
+
+
+Self = TypeVar("Self", bound="Closable")
+
+
+class Closable:
+    """Holds a handle until it is closed, as a `with` block does at its end."""
+
+    _open: Handle | None = None
+
+    def close(self) -> None:
+        """Frees the native object now, and not only when the last reference to this goes."""
+        self._open = None
+
+    def __enter__(self: Self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    @property
+    def _handle(self) -> Handle:
+        if (handle := self._open) is None:
+            raise InvalidArgumentError(f"the {type(self).__name__} is closed")
+        return handle

@@ -103,11 +103,11 @@ def encode_settings(settings: Settings) -> _abi.Settings:
         wind=_convert.vec3("wind", settings.wind),
         method=_convert.code("method", settings.method, _abi.METHOD),
         integrator=_convert.code("integrator", settings.integrator, _abi.INTEGRATOR),
-        substeps=_convert.natural("substeps", settings.substeps or 0),
+        substeps=_convert.whole("substeps", settings.substeps or 0),
         tolerance=_convert.number("tolerance", settings.tolerance),
-        max_iterations=_convert.natural("max_iterations", settings.max_iterations),
-        inner_iterations=_convert.natural("inner_iterations", settings.inner_iterations),
-        threads=_convert.natural("threads", settings.threads or 0),
+        max_iterations=_convert.whole("max_iterations", settings.max_iterations),
+        inner_iterations=_convert.whole("inner_iterations", settings.inner_iterations),
+        threads=_convert.whole("threads", settings.threads or 0),
     )
 
 

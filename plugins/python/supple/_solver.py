@@ -11,40 +11,23 @@ from numpy.typing import ArrayLike
 from . import _abi, _convert
 from ._body import Body
 from ._collider import Collider
-from ._errors import InvalidArgumentError
-from ._library import Handle, call, check, filled, library
+from ._library import Closable, Handle, call, check, filled, library
 from ._mesh import Mesh, handle_of
 from ._options import Kind, Material, Settings, decode_settings, encode_material, encode_settings
 from ._report import Hit, Statistics, StepWarning
 
 
-class Solver:
+class Solver(Closable):
     """A world of bodies and colliders. Solvers share nothing.
 
     Other Python threads run during a step, and may `cancel` it. Any other call on the solver meanwhile
-    raises `BusyError`.
+    raises `BusyError`. Closing it ends its threads.
     """
 
     def __init__(self, settings: Settings | None = None) -> None:
         encoded = None if settings is None else encode_settings(settings)
-        self._open: Handle | None = Handle("solver", "solver_create", encoded)
+        self._open = Handle("solver", "solver_create", encoded)
         self._snapshot_capacity = 0
-
-    def close(self) -> None:
-        """Frees the solver and ends its threads now, and not only when the last reference to it goes."""
-        self._open = None
-
-    def __enter__(self) -> Solver:
-        return self
-
-    def __exit__(self, *exception: object) -> None:
-        self.close()
-
-    @property
-    def _handle(self) -> Handle:
-        if (handle := self._open) is None:
-            raise InvalidArgumentError("the solver is closed")
-        return handle
 
     @property
     def settings(self) -> Settings:
@@ -80,7 +63,7 @@ class Solver:
         options = filled(_abi.BodyOptions, "body_options_init")
         options.name = _convert.text("name", name)
         options.kind = _convert.code("kind", kind, _abi.KIND)
-        options.resolution = _convert.natural("resolution", resolution or 0)
+        options.resolution = _convert.whole("resolution", resolution or 0)
         options.self_collision = _convert.code("self_collision", self_collision, _abi.SELF_COLLISION)
         options.velocity = _convert.vec3("velocity", velocity)
         options.angular_velocity = _convert.vec3("angular_velocity", angular_velocity)

@@ -5,12 +5,16 @@
 use super::guard::Outcome;
 use super::pointers::require_pointer;
 use crate::error::require;
-use crate::ffi::values::{SUPPLE_MAX_COUNT, SuppleInput, SuppleOutput, SuppleScalar};
+use crate::ffi::values::{SuppleInput, SuppleOutput, SuppleScalar};
 use crate::{Error, Point};
 
-fn require_count(name: &str, count: usize) -> Outcome {
-    if count > SUPPLE_MAX_COUNT {
-        let cause = format!("the count of {name} is {count}; it must be at most {SUPPLE_MAX_COUNT}");
+/// The limits of a mesh, which apply here before its arrays are copied.
+const MOST_VERTICES: usize = 50_000_000;
+const MOST_CELLS: usize = 300_000_000;
+
+pub(super) fn require_count(name: &str, count: usize, most: usize) -> Outcome {
+    if count > most {
+        let cause = format!("the count of {name} is {count}; it must be at most {most}");
         return Err(Error::TooLarge(cause).into());
     }
     Ok(())
@@ -26,9 +30,16 @@ fn collect<T>(name: &str, count: usize, item: impl Fn(usize) -> T) -> Outcome<Ve
     Ok(items)
 }
 
-/// Copies a packed array of indices, or of tuples of them.
-pub unsafe fn read_list<T: Copy>(name: &str, data: *const T, count: usize) -> Outcome<Vec<T>> {
-    require_count(name, count)?;
+/// Copies a list of vertices, or of pairs of them.
+pub unsafe fn read_vertices<T: Copy>(name: &str, data: *const T, count: usize) -> Outcome<Vec<T>> {
+    require_count(name, count, MOST_VERTICES)?;
+    // SAFETY: the caller's promise.
+    unsafe { read_cells(name, data, count) }
+}
+
+/// Copies a list of tetrahedra, faces, corners or lines.
+pub unsafe fn read_cells<T: Copy>(name: &str, data: *const T, count: usize) -> Outcome<Vec<T>> {
+    require_count(name, count, MOST_CELLS)?;
     if count > 0 {
         require_pointer(name, data)?;
     }
@@ -46,7 +57,7 @@ impl SuppleInput {
 
     /// The type of the numbers, and the true stride of items that have `width` of them.
     unsafe fn layout(&self, name: &str, width: usize) -> Outcome<(SuppleScalar, usize)> {
-        require_count(name, self.count)?;
+        require_count(name, self.count, MOST_VERTICES)?;
         if self.count == 0 {
             return Ok((SuppleScalar::Double, 0));
         }

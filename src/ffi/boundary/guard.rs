@@ -77,9 +77,9 @@ pub fn guard(call: impl FnOnce() -> Outcome) -> SuppleStatus {
 pub fn attempt<T>(call: impl FnOnce() -> Outcome<T>) -> Outcome<T> {
     silence_our_panics();
     CALLS_RUNNING.fetch_add(1, Ordering::Relaxed);
-    IS_IN_CALL.set(true);
+    let was_in_call = IS_IN_CALL.replace(true);
     let result = with_default_environment(|| panic::catch_unwind(AssertUnwindSafe(call)));
-    IS_IN_CALL.set(false);
+    IS_IN_CALL.set(was_in_call);
     CALLS_RUNNING.fetch_sub(1, Ordering::Relaxed);
     result.unwrap_or_else(|payload| Err(Failure::from_panic(&*payload)))
 }

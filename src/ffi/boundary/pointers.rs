@@ -7,6 +7,7 @@ use std::ffi::{CStr, CString, c_char};
 use std::mem::MaybeUninit;
 use std::path::Path;
 
+use super::arrays::require_count;
 use super::guard::{Failure, Outcome, attempt};
 use crate::Error;
 use crate::error::require;
@@ -85,6 +86,8 @@ pub fn to_c_string(text: &str) -> CString {
 
 /// No struct will ever be as large, so a larger size is uninitialised memory.
 const LARGEST_STRUCT: usize = 4096;
+/// The most bodies in a cache.
+const MOST_STRUCTS: usize = 1_000_000;
 
 /// Refuses what cannot be the size of any version of `T`.
 fn require_size<T>(name: &str, size: usize) -> Outcome {
@@ -134,6 +137,20 @@ pub unsafe trait Options: Copy {
         } else {
             unsafe { Self::read(pointer, Self::defaults()) }
         }
+    }
+
+    /// An array of the caller's structs, whose size is therefore its stride.
+    unsafe fn read_array(mut pointer: *const Self, count: usize) -> Outcome<Vec<Self>> {
+        require_count(Self::NAME, count, MOST_STRUCTS)?;
+        let next = |_| {
+            // SAFETY: the array has `count` structs, and one that was read has a sound size.
+            unsafe {
+                let item = Self::read(pointer, Self::defaults())?;
+                pointer = pointer.byte_add(pointer.cast::<usize>().read());
+                Ok(item)
+            }
+        };
+        (0..count).map(next).collect()
     }
 
     /// The caller's struct, with the values of `options` for the fields that it lacks.

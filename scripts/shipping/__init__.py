@@ -1,0 +1,1 @@
+"""What scripts/install, scripts/package and the wheel's build hook share."""
