@@ -1,6 +1,7 @@
 //! The `supple` command. It uses the library only as any other program could.
 
 mod bake;
+mod bench;
 mod failure;
 mod scene;
 mod simulation;
@@ -28,12 +29,15 @@ enum Command {
     Bake(bake::Arguments),
     /// List the material presets
     Presets,
+    /// Time the solver on built-in scenes
+    Bench(bench::Arguments),
 }
 
 fn main() -> ExitCode {
     let outcome = match Arguments::parse().command {
         Command::Bake(arguments) => bake::run(&arguments),
         Command::Presets => list_presets(),
+        Command::Bench(arguments) => bench::run(&arguments),
     };
     outcome.map_or_else(Failure::announce, |()| ExitCode::SUCCESS)
 }

@@ -1,0 +1,74 @@
+#!/usr/bin/env python3
+"""Writes the meshes beside this file. Lengths are in metres, and z is up."""
+
+from collections.abc import Callable, Iterable, Sequence
+from itertools import accumulate, permutations, product
+from math import cos, hypot, sin, sqrt, tau
+from pathlib import Path
+
+Point = tuple[float, float, float]
+FOLDER = Path(__file__).parent
+
+
+def rows(items: Iterable[Sequence[float]]) -> list[str]:
+    # Adding 0 turns -0.0 into 0.0.
+    return [" ".join(f"{round(number, 5) + 0:g}" for number in item) for item in items]
+
+
+def write_volume(name: str, cells: Sequence[int], place: Callable[..., Point], *, closed: bool = False) -> None:
+    """A MEDIT grid that `place` maps from the unit cube. If `closed`, its first axis is a loop."""
+    counts = [cells[0] + (not closed), cells[1] + 1, cells[2] + 1]
+    vertices = [place(*(i / n for i, n in zip(node, cells, strict=True))) for node in product(*map(range, counts))]
+
+    def step(node: tuple[int, ...], axis: int) -> tuple[int, ...]:
+        return tuple(index + (along == axis) for along, index in enumerate(node))
+
+    # Each tetrahedron is a walk along three edges, from a cell's lowest corner to its highest.
+    tetrahedra = [
+        [1 + (i % counts[0] * counts[1] + j) * counts[2] + k for i, j, k in accumulate(axes, step, initial=cell)]
+        for cell in product(*map(range, cells))
+        for axes in permutations(range(3))
+    ]
+    lines = ["MeshVersionFormatted 2", "Dimension 3"]
+    for keyword, block in (("Vertices", rows(vertices)), ("Tetrahedra", rows(tetrahedra))):
+        lines += [keyword, str(len(block)), *(f"{row} 0" for row in block)]
+    (FOLDER / name).write_text("\n".join([*lines, "End\n"]))
+
+
+def write_surface(name: str, cells: Sequence[int], place: Callable[..., Point], *, closed: bool = False) -> None:
+    """An OBJ grid of quads that `place` maps from the unit square. If `closed`, both axes are loops."""
+    m, n = (count + (not closed) for count in cells)
+    vertices = [place(i / cells[0], j / cells[1]) for i, j in product(range(m), range(n))]
+    faces = [
+        [1 + (i + a) % m * n + (j + b) % n for a, b in ((0, 0), (1, 0), (1, 1), (0, 1))]
+        for i, j in product(*map(range, cells))
+    ]
+    lines = [f"v {row}\n" for row in rows(vertices)] + [f"f {row}\n" for row in rows(faces)]
+    (FOLDER / name).write_text("".join(lines))
+
+
+def ring(around: float, u: float, v: float) -> Point:
+    """Half a metre across, upright, with a rounded square for a section."""
+    u, v = 2 * u - 1, 2 * v - 1
+    radius = 0.18 + 0.07 * u * sqrt(1 - 0.3 * v * v)
+    return radius * cos(tau * around), 0.07 * v * sqrt(1 - 0.3 * u * u), radius * sin(tau * around)
+
+
+def knot(along: float, around: float) -> Point:
+    """An upright trefoil, a metre across. Its curve winds round a torus, whose axes give the tube a frame."""
+    twice, thrice = 2 * tau * along, 3 * tau * along
+    tube, hole = 3 * 0.14, 2 * (0.3 + 0.14 * cos(thrice))
+    out, across = 0.14 + 0.085 * cos(tau * around), 0.085 * sin(tau * around) / hypot(tube, hole)
+    radius = 0.3 + out * cos(thrice) + across * hole * sin(thrice)
+    return (
+        radius * cos(twice) - across * tube * sin(twice),
+        out * sin(thrice) - across * hole * cos(thrice),
+        radius * sin(twice) + across * tube * cos(twice),
+    )
+
+
+if __name__ == "__main__":
+    write_volume("ring.mesh", (24, 3, 3), ring, closed=True)
+    write_volume("slab.mesh", (12, 2, 12), lambda u, v, w: (0.5 * u - 0.25, 0.08 * v - 0.04, 0.5 * w - 0.25))
+    write_surface("knot.obj", (96, 12), knot, closed=True)
+    write_surface("sheet.obj", (36, 36), lambda u, v: (u - 0.5, v - 0.5, 0))

@@ -1,0 +1,138 @@
+//! The scenes that are timed. Solver settings are the defaults unless a scene says otherwise.
+
+use supple::{BodyOptions, Integrator, Kind, Material, Mesh, Model, Point, Result, Settings, Shape};
+
+use super::shapes;
+
+pub struct Case {
+    pub name: &'static str,
+    pub about: &'static str,
+    pub build: fn() -> Result<Setup>,
+}
+
+/// Cases whose names start with this are one scene at several sizes.
+pub const GROWTH: &str = "growth";
+/// It takes minutes and gigabytes, so it runs only when named in full.
+pub const LARGEST: &str = "growth-1m";
+
+const fn case(name: &'static str, about: &'static str, build: fn() -> Result<Setup>) -> Case {
+    Case { name, about, build }
+}
+
+pub const CASES: [Case; 15] = [
+    case("beam", "a soft cantilever sags", beam),
+    case("drop-soft", "a ring of 1 MPa falls on a floor", || drop_ring(1e6)),
+    case("drop-stiff", "the same at 1 GPa", || drop_ring(1e9)),
+    case("fill", "a surface of 70,000 triangles is filled, and falls as rubber", fill),
+    case("swing", "cotton swings from two corners, without self-collision", || swing(false)),
+    case("swing-self", "the same with self-collision", || swing(true)),
+    case("drape", "cotton falls over a ball", drape),
+    case("strands", "100 wires spring from a wall", strands),
+    case("pile", "12 rubber blocks fall on each other", pile),
+    case("growth-2k", "a cube hangs from one face", || hanging_cube(7)),
+    case("growth-6k", "the same, finer", || hanging_cube(10)),
+    case("growth-16k", "the same, finer", || hanging_cube(14)),
+    case("growth-56k", "the same, finer", || hanging_cube(21)),
+    case("growth-162k", "the same, finer", || hanging_cube(30)),
+    case(LARGEST, "the same, finer; runs only when named", || hanging_cube(55)),
+];
+
+/// What a solver is given. Making it is not timed.
+pub struct Setup {
+    pub settings: Settings,
+    pub fps: f64,
+    pub frames: u32,
+    pub bodies: Vec<Body>,
+    pub colliders: Vec<Shape<'static>>,
+}
+
+pub struct Body {
+    pub mesh: Mesh,
+    pub options: BodyOptions,
+    pub is_pinned: fn(&Point) -> bool,
+}
+
+const FLOOR: Shape = Shape::Plane { point: [0.0; 3], normal: [0.0, 0.0, 1.0] };
+
+impl Setup {
+    /// Two seconds of a film.
+    fn shot(bodies: Vec<Body>, colliders: &[Shape<'static>]) -> Self {
+        Self { settings: Settings::default(), fps: 24.0, frames: 48, bodies, colliders: colliders.into() }
+    }
+
+    /// One step of backward Euler a frame, as in the paper.
+    fn single_steps(mut self, fps: f64, frames: u32) -> Self {
+        (self.settings.substeps, self.settings.integrator) = (Some(1), Integrator::BackwardEuler);
+        Self { fps, frames, ..self }
+    }
+}
+
+impl Body {
+    fn new(mesh: Mesh, kind: Kind, material: Material) -> Self {
+        let mut options = BodyOptions::default();
+        (options.kind, options.material) = (Some(kind), material);
+        Self { mesh, options, is_pinned: |_| false }
+    }
+
+    fn pinned(self, is_pinned: fn(&Point) -> bool) -> Self {
+        Self { is_pinned, ..self }
+    }
+}
+
+fn undamped(model: Model, young: f64) -> Material {
+    let mut material = Material::default();
+    (material.model, material.young, material.poisson, material.damping) = (model, young, 0.45, 0.0);
+    material
+}
+
+fn beam() -> Result<Setup> {
+    let mesh = shapes::block([0.0; 3], [1.0, 0.2, 0.2], [40, 8, 8])?;
+    let body = Body::new(mesh, Kind::Solid, undamped(Model::NeoHookean, 1e6)).pinned(|point| point[0] == 0.0);
+    Ok(Setup::shot(vec![body], &[]).single_steps(100.0, 50))
+}
+
+fn drop_ring(young: f64) -> Result<Setup> {
+    let body =
+        Body::new(shapes::ring([0.0, 0.0, 1.0], 8)?, Kind::Solid, undamped(Model::Corotational, young));
+    Ok(Setup::shot(vec![body], &[FLOOR]).single_steps(100.0, 80))
+}
+
+fn fill() -> Result<Setup> {
+    let body = Body::new(shapes::knot(0.5, [700, 50])?, Kind::Solid, Material::preset("rubber")?);
+    Ok(Setup { frames: 24, ..Setup::shot(vec![body], &[FLOOR]) })
+}
+
+fn swing(self_collision: bool) -> Result<Setup> {
+    let mut body = Body::new(shapes::sheet(0.0, 64)?, Kind::Shell, Material::preset("cotton")?);
+    body.options.self_collision = Some(self_collision);
+    let body = body.pinned(|point| point[0] == -0.5 && point[1].abs() == 0.5);
+    Ok(Setup { frames: 24, ..Setup::shot(vec![body], &[]) })
+}
+
+fn drape() -> Result<Setup> {
+    let body = Body::new(shapes::sheet(0.55, 48)?, Kind::Shell, Material::preset("cotton")?);
+    Ok(Setup::shot(vec![body], &[FLOOR, Shape::Sphere { center: [0.02, 0.01, 0.3], radius: 0.2 }]))
+}
+
+fn strands() -> Result<Setup> {
+    let body = Body::new(shapes::strands(10, 40)?, Kind::Rod, Material::preset("wire")?);
+    Ok(Setup::shot(vec![body.pinned(|point| point[0] < 0.02)], &[]))
+}
+
+fn pile() -> Result<Setup> {
+    let block = |number: u32| {
+        let (height, turn) = (0.05 + 0.22 * f64::from(number / 2), 2.4 * f64::from(number / 2));
+        let corner = [0.25 * f64::from(number % 2) + 0.07 * turn.cos(), 0.07 * turn.sin(), height];
+        Ok(Body::new(shapes::block(corner, [0.2; 3], [4; 3])?, Kind::Solid, Material::preset("rubber")?))
+    };
+    Ok(Setup::shot((0..12).map(block).collect::<Result<_>>()?, &[FLOOR]))
+}
+
+fn hanging_cube(cells: u32) -> Result<Setup> {
+    let body = Body::new(
+        shapes::block([0.0; 3], [1.0; 3], [cells; 3])?,
+        Kind::Solid,
+        undamped(Model::NeoHookean, 1e5),
+    );
+    Ok(Setup::shot(vec![body.pinned(|point| point[0] == 0.0)], &[]).single_steps(60.0, 20))
+}

@@ -1,0 +1,131 @@
+//! `supple bench`: times scenes that are made in code, so that anyone can repeat a figure.
+
+mod cases;
+mod chart;
+mod shapes;
+mod table;
+
+use std::path::PathBuf;
+use std::time::Instant;
+
+use supple::{ColliderOptions, Pin, Solver, Statistics};
+
+use self::cases::{CASES, Case, LARGEST, Setup};
+use crate::failure::{Failure, Result};
+use crate::print;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The scenes to run, each a name or the start of some [default: all but the largest]
+    scenes: Vec<String>,
+    /// List the scenes, and run none
+    #[arg(long)]
+    list: bool,
+    /// The thread counts to run each scene on
+    #[arg(long, value_name = "N,N", value_delimiter = ',', default_value = "1,2")]
+    threads: Vec<u32>,
+    /// Frames to run [default: each scene's own]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    frames: Option<u32>,
+    /// Run each scene this often, and keep the fastest
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    repeat: u32,
+    /// Also write the table to this file
+    #[arg(long, value_name = "FILE")]
+    markdown: Option<PathBuf>,
+    /// Write a chart to this file
+    #[arg(long, value_name = "FILE")]
+    svg: Option<PathBuf>,
+}
+
+/// One scene on one thread count.
+struct Run {
+    name: &'static str,
+    threads: u32,
+    elements: usize,
+    setup_seconds: f64,
+    steps: Vec<Statistics>,
+}
+
+impl Run {
+    fn mean(&self, measure: impl Fn(&Statistics) -> f64) -> f64 {
+        self.steps.iter().map(measure).sum::<f64>() / self.steps.len() as f64
+    }
+
+    fn frame_milliseconds(&self) -> f64 {
+        1e3 * self.mean(|step| step.seconds)
+    }
+}
+
+pub fn run(arguments: &Arguments) -> Result<()> {
+    if arguments.list {
+        CASES.iter().for_each(|case| print(&format!("{:<12} {}\n", case.name, case.about)));
+        return Ok(());
+    }
+    let cases = choose(&arguments.scenes)?;
+    let (mut runs, mut markdown) = (Vec::new(), table::header());
+    print(&markdown);
+    for case in cases {
+        let mut setup = (case.build)()?;
+        setup.frames = arguments.frames.unwrap_or(setup.frames);
+        let first = runs.len();
+        for &threads in &arguments.threads {
+            let mut fastest = time(case.name, &setup, threads)?;
+            for _ in 1..arguments.repeat {
+                let again = time(case.name, &setup, threads)?;
+                if again.frame_milliseconds() < fastest.frame_milliseconds() {
+                    fastest = again;
+                }
+            }
+            let row = table::row(&fastest, runs.get(first).unwrap_or(&fastest));
+            print(&row);
+            markdown += &row;
+            runs.push(fastest);
+        }
+        // After every scene, so that a wrong path shows at once and an interrupted run leaves its figures.
+        for (path, text) in [(&arguments.markdown, &markdown), (&arguments.svg, &chart::svg(&runs))] {
+            path.as_ref()
+                .map_or(Ok(()), |path| std::fs::write(path, text).map_err(Failure::writing(path)))?;
+        }
+    }
+    Ok(())
+}
+
+fn choose(asked: &[String]) -> Result<Vec<&'static Case>> {
+    let family = |start: &str| {
+        CASES.iter().filter(|case| case.name != LARGEST && case.name.starts_with(start)).collect::<Vec<_>>()
+    };
+    let named = |name: &String| {
+        CASES.iter().find(|case| case.name == name).map_or_else(|| family(name), |case| vec![case])
+    };
+    if let Some(unknown) = asked.iter().find(|name| named(name).is_empty()) {
+        let known = CASES.map(|case| case.name).join(", ");
+        return Err(Failure::BadInput(format!("no scene is named {unknown:?}; there are {known}")));
+    }
+    Ok(if asked.is_empty() { family("") } else { asked.iter().flat_map(named).collect() })
+}
+
+fn time(name: &'static str, setup: &Setup, threads: u32) -> Result<Run> {
+    let mut settings = setup.settings.clone();
+    settings.threads = Some(threads);
+    let started = Instant::now();
+    let mut solver = Solver::new(&settings)?;
+    let mut ids = Vec::new();
+    for body in &setup.bodies {
+        let id = solver.add_body(&body.mesh, &body.options)?;
+        let pinned = (0..).zip(body.mesh.vertices()).filter(|(_, point)| (body.is_pinned)(point));
+        solver.pin(id, &pinned.map(|(vertex, _)| Pin::hard(vertex)).collect::<Vec<_>>())?;
+        ids.push(id);
+    }
+    for shape in &setup.colliders {
+        solver.add_collider(*shape, &ColliderOptions::default())?;
+    }
+    let setup_seconds = started.elapsed().as_secs_f64();
+    let steps = (0..setup.frames).map(|_| solver.step(1.0 / setup.fps)).collect::<supple::Result<_>>()?;
+    let mut elements = 0;
+    for id in ids {
+        let mesh = solver.elements(id)?;
+        elements += mesh.tetrahedra().len() + mesh.faces().len() + mesh.lines().len();
+    }
+    Ok(Run { name, threads, elements, setup_seconds, steps })
+}
