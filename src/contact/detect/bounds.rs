@@ -7,7 +7,8 @@ use std::array::from_fn;
 
 use fearless_simd::{f32x8, mask32x8, prelude::*};
 
-use super::lanes::LANES;
+use super::hull::Group;
+use super::lanes::{LANES, Path, Vectors, gather};
 use crate::Vec3;
 
 /// The faces of a box, in the order +x, +y, +z, -x, -y, -z.
@@ -25,6 +26,18 @@ impl Bounds {
     pub fn new(low: [Vec3; 2], high: [Vec3; 2]) -> Self {
         let corners = [high[0], -low[0], high[1], -low[1]];
         Self(from_fn(|face| corners[face / 3][face % 3] as f32))
+    }
+
+    /// The box around some of the paths.
+    #[inline(always)]
+    pub fn around<S: Simd>(simd: S, paths: &[Path], points: &[u32]) -> Self {
+        let (mut low, mut high) = (f32x8::splat(simd, f32::INFINITY), f32x8::splat(simd, f32::NEG_INFINITY));
+        for &point in points {
+            let path = f32x8::load_array(simd, paths[point as usize].0);
+            (low, high) = (low.min(path), high.max(path));
+        }
+        let ([a, b, c, d, e, f, ..], [g, h, i, j, k, l, ..]) = (high.to_array(), (-low).to_array());
+        Self([a, b, c, g, h, i, d, e, f, j, k, l])
     }
 
     #[inline(always)]
@@ -62,8 +75,33 @@ impl Reach {
 
     #[inline(always)]
     pub fn probe(&self, bounds: &Bounds) -> Probe {
-        let opposite = |face: usize| if face % FACES < 3 { face + 3 } else { face - 3 };
         Probe(from_fn(|face| self.0[face] - bounds.0[opposite(face)]))
+    }
+
+    #[inline(always)]
+    pub fn probes<S: Simd>(&self, simd: S, bundle: &Bundle, probes: &mut Probes) {
+        for face in 0..2 * FACES {
+            let extent = f32x8::load_array(simd, bundle.0[opposite(face)]);
+            probes.0.0[face] = (f32x8::splat(simd, self.0[face]) - extent).to_array();
+        }
+    }
+}
+
+#[inline(always)]
+fn opposite(face: usize) -> usize {
+    if face % FACES < 3 { face + 3 } else { face - 3 }
+}
+
+/// The probes of a bundle.
+#[derive(Clone)]
+pub(super) struct Probes(Bundle);
+
+impl Probes {
+    pub const EMPTY: Self = Self(Bundle::EMPTY);
+
+    #[inline(always)]
+    pub fn get(&self, lane: usize) -> Probe {
+        Probe(from_fn(|face| self.0.0[face][lane]))
     }
 }
 
@@ -74,6 +112,25 @@ impl Probe {
     /// False if one face keeps the boxes apart at both times.
     pub fn may_meet(&self, bounds: &Bounds) -> bool {
         (0..FACES).all(|face| [face, face + FACES].iter().any(|&face| bounds.0[face] >= self.0[face]))
+    }
+
+    /// Whether, for each triangle of the group, a plane keeps it from the probe at both times. This is
+    /// for large, tilted triangles, whose boxes hold much that is nowhere near them.
+    #[inline(always)]
+    pub fn clears<S: Simd>(&self, simd: S, paths: &[Path], triangles: &Group) -> bool {
+        let [a, b, c] = &triangles.corners;
+        let (a, b, c) = (gather(simd, paths, a), gather(simd, paths, b), gather(simd, paths, c));
+        let axis = (b[0] - a[0]).cross(c[0] - a[0]).unit();
+        let (mut above, mut below) = (mask32x8::splat(simd, true), mask32x8::splat(simd, true));
+        for (time, &[x, y, z, back_x, back_y, back_z]) in self.0.as_chunks().0.iter().enumerate() {
+            let low = Vectors { x: axis.x * x, y: axis.y * y, z: axis.z * z };
+            let high = Vectors { x: axis.x * -back_x, y: axis.y * -back_y, z: axis.z * -back_z };
+            let (least, most) = (low.min(high), low.max(high));
+            let (a, b, c) = (a[time].dot(axis), b[time].dot(axis), c[time].dot(axis));
+            above &= (least.x + least.y + least.z).simd_gt(a.max(b).max(c));
+            below &= (most.x + most.y + most.z).simd_lt(a.min(b).min(c));
+        }
+        (above | below).all_true()
     }
 }
 
@@ -93,20 +150,34 @@ impl Bundle {
     }
 
     #[inline(always)]
-    pub fn get(&self, lane: usize) -> Bounds {
-        Bounds(from_fn(|face| self.0[face][lane]))
+    pub fn around<S: Simd>(simd: S, paths: &[Path], group: &Group) -> Self {
+        let first = gather(simd, paths, &group.corners[0]);
+        let (mut low, mut high) = (first, first);
+        for points in &group.corners[1..group.kind.corner_count()] {
+            let [start, end] = gather(simd, paths, points);
+            (low, high) = ([low[0].min(start), low[1].min(end)], [high[0].max(start), high[1].max(end)]);
+        }
+        let used = mask32x8::from_bitmask(simd, (1 << group.count) - 1);
+        let mut bundle = Self::EMPTY;
+        for time in 0..2 {
+            let (low, high) = (low[time], high[time]);
+            for (face, extent) in [high.x, high.y, high.z, -low.x, -low.y, -low.z].into_iter().enumerate() {
+                bundle.0[time * FACES + face] = used.select(extent, f32x8::splat(simd, f32::NAN)).to_array();
+            }
+        }
+        bundle
     }
 
-    /// A bit for each box that no one face keeps from the probe at both times.
+    /// The boxes that no one face keeps from the probe at both times.
     #[inline(always)]
-    pub fn may_meet<S: Simd>(&self, simd: S, probe: &Probe) -> u32 {
+    pub fn may_meet<S: Simd>(&self, simd: S, probe: &Probe) -> mask32x8<S> {
         let mut meets = mask32x8::splat(simd, true);
         for face in 0..FACES {
             let start = f32x8::load_array(simd, self.0[face]).simd_ge(probe.0[face]);
             let end = f32x8::load_array(simd, self.0[face + FACES]).simd_ge(probe.0[face + FACES]);
             meets &= start | end;
         }
-        meets.to_bitmask() as u32
+        meets
     }
 
     /// A bit for each box that overlaps the probe at some time. Tighter than [`Self::may_meet`] where
@@ -121,6 +192,6 @@ impl Bundle {
             enter = start.simd_lt(0.0).select(enter.max(time), enter);
             leave = end.simd_lt(0.0).select(leave.min(time), leave);
         }
-        self.may_meet(simd, probe) & !(enter.simd_gt(leave).to_bitmask() as u32)
+        (self.may_meet(simd, probe) & !enter.simd_gt(leave)).to_bitmask() as u32
     }
 }

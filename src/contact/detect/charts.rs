@@ -12,7 +12,7 @@ use fearless_simd::{Level, dispatch, f32x8, prelude::*};
 
 use super::contour::Contour;
 use super::hull::{Hull, Kind, Leaf, NONE};
-use super::lanes::{Columns, LANES, Vectors};
+use super::lanes::{LANES, Vectors, gather};
 use super::{Margins, Sweep};
 use crate::Vec3;
 
@@ -36,9 +36,12 @@ static VIEWS: LazyLock<[Vec3; VIEW_COUNT]> = LazyLock::new(|| {
 /// nearly edge-on is likely to fail its test.
 const FACING: f32 = 0.15;
 
-/// Single precision does not give the normal of a triangle whose area is below this share of its
-/// sides' squares.
-const SLIVER: f32 = 1e-4;
+/// Single precision does not give the normal of a triangle whose height is below this share of its
+/// coordinates. At this share it errs by well under [`FACING`].
+const SLIVER: f32 = 128.0 * f32::EPSILON;
+
+/// Nor that of a triangle whose area, in square metres, is too small to square.
+const LEAST_AREA: f32 = 1e-15;
 
 /// The test of a contour costs more than it saves for fewer leaves than this.
 const FEWEST_LEAVES: usize = 3;
@@ -47,7 +50,7 @@ const FEWEST_LEAVES: usize = 3;
 pub(super) fn find(sweep: &Sweep, margins: Margins) -> Vec<u32> {
     let hull = sweep.hull;
     let mut charts = vec![NONE; hull.leaves.len()];
-    if hull.kind == Kind::Triangle {
+    if hull.is_sheet() {
         let mut open = dispatch!(Level::new(), simd => views_of_leaves(simd, sweep));
         let mut contour = Contour::new(sweep, margins);
         for seed in 0..hull.leaves.len() {
@@ -102,14 +105,16 @@ fn certify(hull: &Hull, patch: &[u32], view: Vec3, contour: &mut Contour, charts
 /// For each leaf, the views that all its triangles face throughout the sweep.
 #[inline(always)]
 fn views_of_leaves<S: Simd>(simd: S, sweep: &Sweep) -> Vec<Views> {
-    let mut directions = [Columns::default(); VIEW_COUNT / LANES];
-    for (index, &view) in VIEWS.iter().enumerate() {
-        directions[index / LANES].set(index % LANES, view);
+    let mut directions = [Vectors::splat(simd, [0.0; 3]); VIEW_COUNT / LANES];
+    for (index, view) in VIEWS.iter().enumerate() {
+        let (Vectors { x, y, z }, lane) = (&mut directions[index / LANES], index % LANES);
+        (x[lane], y[lane], z[lane]) = (view.x as f32, view.y as f32, view.z as f32);
     }
+    let magnitude = sweep.bounds.magnitude().norm() as f32;
     let mut normals = Vec::new();
     let mut all = vec![0; sweep.hull.leaves.len()];
     for (leaf, views) in sweep.hull.leaves.iter().zip(&mut all) {
-        if !bounding_normals(simd, sweep, leaf, &mut normals) {
+        if !bounding_normals(simd, sweep, leaf, magnitude, &mut normals) {
             continue;
         }
         // The cone of the normals: an axis, and the cosine of its half angle.
@@ -127,7 +132,7 @@ fn views_of_leaves<S: Simd>(simd: S, sweep: &Sweep) -> Vec<Views> {
             // The cosine of the widest angle that faces a view, less the half angle.
             let least = FACING * cosine + ((1.0 - FACING * FACING) * (1.0 - cosine * cosine)).sqrt();
             for (index, directions) in directions.iter().enumerate() {
-                *views |= directions.load(simd).dot(axis).simd_gt(least).to_bitmask() << (index * LANES);
+                *views |= directions.dot(axis).simd_gt(least).to_bitmask() << (index * LANES);
             }
         }
     }
@@ -137,22 +142,23 @@ fn views_of_leaves<S: Simd>(simd: S, sweep: &Sweep) -> Vec<Views> {
 /// Lists unit vectors of which every normal of the leaf, at any time, is a positive combination: the
 /// Bernstein coefficients of the cross product of two sides. False if there are none to be trusted.
 #[inline(always)]
-fn bounding_normals<S: Simd>(simd: S, sweep: &Sweep, leaf: &Leaf, normals: &mut Vec<Vectors<S>>) -> bool {
+fn bounding_normals<S: Simd>(
+    simd: S,
+    sweep: &Sweep,
+    leaf: &Leaf,
+    magnitude: f32,
+    normals: &mut Vec<Vectors<S>>,
+) -> bool {
     normals.clear();
-    for group in &leaf.groups[leaf.range(Kind::Triangle)] {
-        let mut sides = [[Columns::default(); 2]; 2];
-        for (sides, points) in sides.iter_mut().zip([sweep.start, sweep.end]) {
-            for lane in 0..LANES {
-                let corner = |place: usize| points[group.corners[place][lane] as usize];
-                sides[0].set(lane, corner(1) - corner(0));
-                sides[1].set(lane, corner(2) - corner(0));
-            }
-        }
-        let (u0, v0) = (sides[0][0].load(simd), sides[0][1].load(simd));
-        let (u1, v1) = (sides[1][0].load(simd), sides[1][1].load(simd));
-        let least = (u0.norm_squared() + v0.norm_squared() + u1.norm_squared() + v1.norm_squared()) * SLIVER;
+    let paths = sweep.paths();
+    for group in &sweep.hull.groups[leaf.groups_of(Kind::Triangle)] {
+        let [a, b, c] = &group.corners;
+        let (a, b, c) = (gather(simd, paths, a), gather(simd, paths, b), gather(simd, paths, c));
+        let (u0, v0, u1, v1) = (b[0] - a[0], c[0] - a[0], b[1] - a[1], c[1] - a[1]);
+        let size_squared = u0.norm_squared() + v0.norm_squared() + u1.norm_squared() + v1.norm_squared();
+        let least_squared = size_squared * (SLIVER * magnitude).powi(2) + LEAST_AREA.powi(2);
         for normal in [u0.cross(v0), u0.cross(v1) + u1.cross(v0), u1.cross(v1)] {
-            if !normal.norm_squared().simd_gt(least * least).all_true() {
+            if !normal.norm_squared().simd_gt(least_squared).all_true() {
                 return false;
             }
             normals.push(normal.unit());

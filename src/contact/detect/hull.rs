@@ -1,5 +1,6 @@
 //! What does not change as a surface moves: its features, and the hierarchy that groups them.
 
+use std::array::from_fn;
 use std::ops::Range;
 
 use super::Feature;
@@ -19,14 +20,22 @@ pub(super) enum Kind {
     Triangle,
 }
 
+impl Kind {
+    pub fn corner_count(self) -> usize {
+        self as usize + 1
+    }
+}
+
 /// The connectivity of a surface, and the shape of its bounding hierarchy. Made once.
 ///
 /// Nodes are numbered with the leaves first and each branch after its children, so the root is last.
 pub(crate) struct Hull {
-    /// What the surface is made of.
-    pub(super) kind: Kind,
+    pub(super) has_triangles: bool,
+    pub(super) has_segments: bool,
     /// The points that some feature uses.
     pub(super) points: Vec<u32>,
+    /// Every feature, leaf by leaf. A feature's *slot* is eight times its group plus its lane.
+    pub(super) groups: Vec<Group>,
     pub(super) leaves: Vec<Leaf>,
     /// The children of each branch: eight at most.
     pub(super) branches: Vec<Vec<u32>>,
@@ -37,9 +46,7 @@ pub(crate) struct Hull {
 pub(super) struct Leaf {
     /// Every point that the leaf uses.
     pub points: Vec<u32>,
-    /// The points, the edges and the triangles that belong to it.
-    pub groups: Vec<Group>,
-    /// Where each kind starts in `groups`, and where the last ends.
+    /// Where its points, its edges and its triangles start among the groups, and where the last end.
     starts: [usize; 4],
     /// The sides of its triangles that no other of them shares, sorted by what lies beyond.
     pub rim: Vec<Side>,
@@ -47,10 +54,11 @@ pub(super) struct Leaf {
     pub neighbours: Vec<u32>,
 }
 
-/// Up to eight features of one kind, by corner. Unused lanes repeat the first.
+/// Up to eight features of one kind, by corner. Unused lanes and corners repeat the first.
 pub(super) struct Group {
     pub corners: [[u32; LANES]; 3],
-    pub count: usize,
+    pub count: u32,
+    pub kind: Kind,
 }
 
 /// A side of a triangle, in the direction of its winding.
@@ -64,12 +72,8 @@ pub(super) struct Side {
 impl Hull {
     /// Of triangles, or of segments, or with neither of one lone point (a sphere's centre).
     pub fn new(points: &[Vec3], triangles: &[[u32; 3]], segments: &[[u32; 2]]) -> Self {
-        let kind = match (triangles, segments) {
-            ([], []) => Kind::Point,
-            ([], _) => Kind::Edge,
-            _ => Kind::Triangle,
-        };
-        let lone = (kind == Kind::Point && !points.is_empty()).then_some(Feature::point(0));
+        let (has_triangles, has_segments) = (!triangles.is_empty(), !segments.is_empty());
+        let lone = (!has_triangles && !has_segments && !points.is_empty()).then_some(Feature::point(0));
         let segments = segments.iter().map(|&[from, to]| Feature::edge(from, to));
         let mut elements: Vec<_> =
             triangles.iter().copied().map(Feature).chain(segments).chain(lone).collect();
@@ -84,16 +88,38 @@ impl Hull {
         }
         let elements: Vec<_> = placed.iter().map(|&(_, element)| element).collect();
 
-        let mut claimed = vec![false; points.len()];
+        let (mut claimed, mut groups) = (vec![false; points.len()], Vec::new());
         let leaves = (elements.chunks(LEAF_SIZE).zip(share_out_edges(&elements)))
-            .map(|(elements, (edges, rim))| Leaf::new(elements, &edges, rim, &mut claimed))
+            .map(|(elements, (edges, rim))| Leaf::new(elements, &edges, rim, &mut claimed, &mut groups))
             .collect();
         let points = (0..points.len() as u32).filter(|&point| claimed[point as usize]).collect();
-        Self { kind, points, leaves, branches: tree.branches }
+        Self { has_triangles, has_segments, points, groups, leaves, branches: tree.branches }
     }
 
     pub(super) fn is_lone_point(&self) -> bool {
-        self.kind == Kind::Point
+        !self.has_triangles && !self.has_segments
+    }
+
+    /// Whether it is made of triangles and nothing else.
+    pub(super) fn is_sheet(&self) -> bool {
+        self.has_triangles && !self.has_segments
+    }
+
+    /// The corners of the feature in a slot, of which the unused repeat the first.
+    #[inline(always)]
+    pub(super) fn corners(&self, slot: u32) -> [u32; 3] {
+        let (group, lane) = (&self.groups[slot as usize / LANES], slot as usize % LANES);
+        [group.corners[0][lane], group.corners[1][lane], group.corners[2][lane]]
+    }
+
+    #[inline]
+    pub(super) fn feature(&self, slot: u32) -> Feature {
+        let [a, b, c] = self.corners(slot);
+        match self.groups[slot as usize / LANES].kind {
+            Kind::Point => Feature::point(a),
+            Kind::Edge => Feature([a, b, NONE]),
+            Kind::Triangle => Feature([a, b, c]),
+        }
     }
 
     pub(super) fn root(&self) -> Option<usize> {
@@ -107,8 +133,14 @@ impl Hull {
 }
 
 impl Leaf {
-    /// Takes the points that no leaf has `claimed` yet.
-    fn new(elements: &[Feature], edges: &[Feature], mut rim: Vec<Side>, claimed: &mut [bool]) -> Self {
+    /// Takes the points that no leaf has `claimed` yet, and adds its features to `groups`.
+    fn new(
+        elements: &[Feature],
+        edges: &[Feature],
+        mut rim: Vec<Side>,
+        claimed: &mut [bool],
+        groups: &mut Vec<Group>,
+    ) -> Self {
         let mut points: Vec<_> = elements.iter().flat_map(Feature::points).copied().collect();
         points.sort_unstable();
         points.dedup();
@@ -119,35 +151,42 @@ impl Leaf {
         let triangles: Vec<_> =
             elements.iter().copied().filter(|element| element.points().len() == 3).collect();
 
-        let (mut groups, mut starts) = (Vec::new(), [0; 4]);
-        for (kind, features) in [&own_points, edges, &triangles].into_iter().enumerate() {
-            groups.extend(features.chunks(LANES).map(Group::new));
-            starts[kind + 1] = groups.len();
+        let mut starts = [groups.len(); 4];
+        for (kind, features) in
+            [(Kind::Point, &*own_points), (Kind::Edge, edges), (Kind::Triangle, &triangles)]
+        {
+            groups.extend(features.chunks(LANES).map(|features| Group::new(kind, features)));
+            starts[kind as usize + 1] = groups.len();
         }
 
         rim.sort_by_key(|side| side.beyond);
         let mut neighbours: Vec<_> =
             rim.iter().map(|side| side.beyond).filter(|&leaf| leaf != NONE).collect();
         neighbours.dedup();
-        Self { points, groups, starts, rim, neighbours }
+        Self { points, starts, rim, neighbours }
     }
 
-    /// Where the features of one kind are in `groups`.
-    pub fn range(&self, kind: Kind) -> Range<usize> {
+    /// The groups of all its features.
+    pub fn groups(&self) -> Range<usize> {
+        self.starts[0]..self.starts[3]
+    }
+
+    pub fn groups_of(&self, kind: Kind) -> Range<usize> {
         self.starts[kind as usize]..self.starts[kind as usize + 1]
     }
 }
 
 impl Group {
-    fn new(features: &[Feature]) -> Self {
-        let corner =
-            |place: usize| std::array::from_fn(|lane| features.get(lane).unwrap_or(&features[0]).0[place]);
-        Self { corners: [0, 1, 2].map(corner), count: features.len() }
-    }
-
-    #[inline(always)]
-    pub fn feature(&self, lane: usize) -> Feature {
-        Feature([self.corners[0][lane], self.corners[1][lane], self.corners[2][lane]])
+    fn new(kind: Kind, features: &[Feature]) -> Self {
+        let corner = |place: usize, lane: usize| {
+            let points = features.get(lane).unwrap_or(&features[0]).points();
+            *points.get(place).unwrap_or(&points[0])
+        };
+        Self {
+            corners: from_fn(|place| from_fn(|lane| corner(place, lane))),
+            count: features.len() as u32,
+            kind,
+        }
     }
 }
 

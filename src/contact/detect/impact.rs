@@ -12,8 +12,9 @@ use crate::Vec3;
 /// The share of its first clearance at which a pair that starts near the floor impacts.
 pub(super) const KEPT_CLEARANCE: f64 = 0.9;
 
-/// An impact is reported once the clearance exceeds its limit by no more than this share.
-pub(super) const TOLERANCE: f64 = 1e-3;
+/// An impact is reported once the clearance exceeds its limit by no more than this share. It is
+/// small enough that no pair with clearance impacts at time 0.
+pub(super) const TOLERANCE: f64 = 0.05;
 
 /// The uncertainty of a distance, as a share of the largest coordinate.
 const ROUNDING: f64 = 8.0 * f64::EPSILON;

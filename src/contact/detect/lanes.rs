@@ -5,9 +5,7 @@
 
 use std::ops::{Add, Mul, Sub};
 
-use fearless_simd::{f32x8, mask32x8, prelude::*};
-
-use crate::Vec3;
+use fearless_simd::{f32x8, mask32x8, prelude::*, u32x8};
 
 pub(super) const LANES: usize = 8;
 
@@ -23,26 +21,70 @@ pub(super) fn set_bits(mut bits: u32) -> impl Iterator<Item = usize> {
     })
 }
 
-/// Eight vectors in memory, by axis.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Columns([[f32; LANES]; 3]);
+/// A list of indices that grows by a few lanes at a time, without a branch on how many.
+#[derive(Default)]
+pub(super) struct Indices {
+    /// The list, and room beyond it.
+    buffer: Vec<u32>,
+    len: usize,
+}
 
-impl Columns {
-    #[inline(always)]
-    pub fn set(&mut self, lane: usize, vector: Vec3) {
-        for axis in 0..3 {
-            self.0[axis][lane] = vector[axis] as f32;
-        }
+impl Indices {
+    pub fn clear(&mut self) {
+        self.len = 0;
     }
 
+    pub fn as_slice(&self) -> &[u32] {
+        &self.buffer[..self.len]
+    }
+
+    /// Appends the first `count` lanes.
     #[inline(always)]
-    pub fn load<S: Simd>(&self, simd: S) -> Vectors<S> {
-        let [x, y, z] = self.0;
-        Vectors { x: x.simd_into(simd), y: y.simd_into(simd), z: z.simd_into(simd) }
+    pub fn push<S: Simd>(&mut self, indices: u32x8<S>, count: usize) {
+        if self.buffer.len() < self.len + LANES {
+            self.grow();
+        }
+        indices.store_slice(&mut self.buffer[self.len..self.len + LANES]);
+        self.len += count;
+    }
+
+    /// Appends the lanes of `mask`, and returns their count.
+    #[inline(always)]
+    pub fn push_where<S: Simd>(&mut self, indices: u32x8<S>, mask: mask32x8<S>) -> usize {
+        let count = mask.to_bitmask().count_ones() as usize;
+        self.push(indices.compress(mask), count);
+        count
+    }
+
+    #[cold]
+    fn grow(&mut self) {
+        self.buffer.resize(2 * self.buffer.len() + 32 * LANES, 0);
     }
 }
 
-/// Eight vectors in registers.
+/// A point's x, y and z at time 0 and then at time 1, from its sweep's origin, and two unused places.
+#[derive(Clone, Copy)]
+#[repr(align(32))]
+pub(super) struct Path(pub [f32; LANES]);
+
+/// Eight of the paths, as positions at times 0 and 1. Three rounds of interleaving transpose them.
+#[inline(always)]
+pub(super) fn gather<S: Simd>(simd: S, paths: &[Path], points: &[u32; LANES]) -> [Vectors<S>; 2] {
+    let mut rows = [f32x8::splat(simd, 0.0); LANES];
+    for (row, &point) in rows.iter_mut().zip(points) {
+        *row = f32x8::load_array(simd, paths[point as usize].0);
+    }
+    let [x0, y0, z0, x1, y1, z1, ..] = interleave(interleave(interleave(rows)));
+    [Vectors { x: x0, y: y0, z: z0 }, Vectors { x: x1, y: y1, z: z1 }]
+}
+
+#[inline(always)]
+fn interleave<S: Simd>([a, b, c, d, e, f, g, h]: [f32x8<S>; LANES]) -> [f32x8<S>; LANES] {
+    let (a, b, c, d) = (a.interleave(e), b.interleave(f), c.interleave(g), d.interleave(h));
+    [a.0, a.1, b.0, b.1, c.0, c.1, d.0, d.1]
+}
+
+/// Eight vectors, by axis.
 #[derive(Clone, Copy)]
 pub(super) struct Vectors<S: Simd> {
     pub x: f32x8<S>,
@@ -79,6 +121,16 @@ impl<S: Simd> Vectors<S> {
     #[inline(always)]
     pub fn unit(self) -> Self {
         self * (self.norm_squared() + TINY).sqrt().recip()
+    }
+
+    #[inline(always)]
+    pub fn min(self, other: Self) -> Self {
+        Self { x: self.x.min(other.x), y: self.y.min(other.y), z: self.z.min(other.z) }
+    }
+
+    #[inline(always)]
+    pub fn max(self, other: Self) -> Self {
+        Self { x: self.x.max(other.x), y: self.y.max(other.y), z: self.z.max(other.z) }
     }
 
     /// This vector in the lanes of `mask`, and `other` in the rest.

@@ -12,6 +12,7 @@ mod charts;
 mod closest;
 mod contour;
 mod crossing;
+mod gaps;
 mod hull;
 mod impact;
 mod lanes;
@@ -26,7 +27,7 @@ use serde::{Deserialize, Serialize};
 pub(crate) use closest::{Closest, closest};
 pub(crate) use hull::Hull;
 use hull::Kind;
-use search::Search;
+use search::{Candidates, Search};
 pub(crate) use sweep::Sweep;
 
 /// A point, an edge or a triangle, as indices of a surface's points. Unused places hold `u32::MAX`.
@@ -75,15 +76,15 @@ pub(crate) struct Encounter {
 
 /// Every encounter of two surfaces, once each, in an order that depends on the input alone.
 pub(crate) fn encounters(first: &Sweep, second: &Sweep, margins: Margins) -> Vec<Encounter> {
-    let kinds: &[_] = if first.hull.is_lone_point() {
-        &[[Kind::Point, second.hull.kind]]
-    } else if second.hull.is_lone_point() {
-        &[[first.hull.kind, Kind::Point]]
-    } else {
-        &[[Kind::Point, Kind::Triangle], [Kind::Triangle, Kind::Point], [Kind::Edge, Kind::Edge]]
-    };
-    Search::between(first, second, margins)
-        .run(kinds, |pairs, found| screen::settle([first, second], pairs, margins, found))
+    let mut kinds =
+        vec![[Kind::Point, Kind::Triangle], [Kind::Triangle, Kind::Point], [Kind::Edge, Kind::Edge]];
+    if first.hull.is_lone_point() && second.hull.has_segments {
+        kinds.push([Kind::Point, Kind::Edge]);
+    }
+    if second.hull.is_lone_point() && first.hull.has_segments {
+        kinds.push([Kind::Edge, Kind::Point]);
+    }
+    Search::between(first, second, margins).run(&kinds, |pairs, found| screen::settle(pairs, margins, found))
 }
 
 /// Every encounter of a surface with itself, but for features that share a point. Pairs within a patch
@@ -91,8 +92,7 @@ pub(crate) fn encounters(first: &Sweep, second: &Sweep, margins: Margins) -> Vec
 /// its triangle, and the lesser of two edges first.
 pub(crate) fn self_encounters(sweep: &Sweep, margins: Margins) -> Vec<Encounter> {
     let kinds = [[Kind::Point, Kind::Triangle], [Kind::Edge, Kind::Edge]];
-    Search::within(sweep, margins)
-        .run(&kinds, |pairs, found| screen::settle([sweep; 2], pairs, margins, found))
+    Search::within(sweep, margins).run(&kinds, |pairs, found| screen::settle(pairs, margins, found))
 }
 
 /// Every edge that passes through a triangle at time 0, as a pair of an edge and a triangle in either
@@ -104,8 +104,10 @@ pub(crate) fn crossings(first: &Sweep, second: Option<&Sweep>) -> Vec<Pair> {
     let margins = Margins { core: 0.0, floor: 0.0, near: 0.0 };
     let (first, second) = (first.at_start(), second.map(Sweep::at_start));
     let points = [first.start, second.as_ref().unwrap_or(&first).start];
-    let keep_crossed = |pairs: &[Pair], found: &mut Vec<Pair>| {
-        found.extend(pairs.iter().filter(|pair| crossing::is_crossed(points, pair)));
+    let keep_crossed = |pairs: &Candidates, found: &mut Vec<Pair>| {
+        found.extend(
+            (0..pairs.len()).map(|index| pairs.pair(index)).filter(|pair| crossing::is_crossed(points, pair)),
+        );
     };
     let kinds = [[Kind::Edge, Kind::Triangle], [Kind::Triangle, Kind::Edge]];
     match &second {

@@ -4,145 +4,185 @@
 //! one is from any point of the other. So the nearest points found here need only be a good guess: a
 //! poor one costs time, but changes no answer.
 
-use fearless_simd::{Level, dispatch, f32x8, prelude::*};
+use fearless_simd::{Level, dispatch, f32x8, mask32x8, prelude::*, u32x8};
 
-use super::hull::NONE;
-use super::lanes::{Columns, LANES, TINY, Vectors, set_bits};
-use super::{Encounter, Margins, Pair, Sweep};
+use super::gaps::Gaps;
+use super::hull::Kind;
+use super::impact::TOLERANCE;
+use super::lanes::{Indices, LANES, TINY, Vectors, gather, set_bits};
+use super::search::Candidates;
+use super::{Encounter, Margins};
 
-/// The error of a distance in single precision, as a share of the size of the pair.
-const ROUNDING: f32 = 16.0 * f32::EPSILON;
+/// The error that arithmetic adds to a distance, as a share of the size of the pair.
+const ROUNDING: f32 = 8.0 * f32::EPSILON;
 
-/// Adds the encounters among `pairs`, which are all of one kind, to `found`.
-pub(super) fn settle(sweeps: [&Sweep; 2], pairs: &[Pair], margins: Margins, found: &mut Vec<Encounter>) {
-    let level = Level::new();
-    for pairs in pairs.chunks(LANES) {
-        let verdict = dispatch!(level, simd => screen(simd, sweeps, pairs, margins));
-        let dismissed = verdict.safe & verdict.far;
-        for lane in set_bits(!dismissed & ((1 << pairs.len()) - 1)) {
-            let pair = pairs[lane];
-            let [safe, near, far] =
-                [verdict.safe, verdict.near, verdict.far].map(|bits| bits >> lane & 1 == 1);
-            if safe && near {
-                found.push(Encounter { pair, impact: None });
-                continue;
+/// Steps of advancement, after which a pair is left to double precision.
+const MOST_STEPS: usize = 6;
+
+/// Adds the encounters among `pairs` to `found`.
+pub(super) fn settle(pairs: &Candidates, margins: Margins, found: &mut Vec<Encounter>) {
+    if pairs.len() > 0 {
+        dispatch!(Level::new(), simd => Screen::new(simd, pairs, margins).settle(found));
+    }
+}
+
+struct Screen<'a, S: Simd> {
+    simd: S,
+    pairs: &'a Candidates<'a>,
+    margins: Margins,
+    /// The side of the pairs whose features have the fewer corners, which is taken first.
+    lead: usize,
+    /// From the other side's origin to that side's.
+    shift: Vectors<S>,
+    /// The error of a distance that comes of holding the points in single precision.
+    rounding: f32,
+}
+
+/// Eight pairs at times 0 and 1, and the error of their distances.
+struct Batch<S: Simd> {
+    start: Gaps<S>,
+    end: Gaps<S>,
+    rounding: f32x8<S>,
+}
+
+/// What is certain of each pair in a batch.
+struct Verdict<S: Simd> {
+    near: mask32x8<S>,
+    far: mask32x8<S>,
+    safe: mask32x8<S>,
+    impacts: mask32x8<S>,
+    time: f32x8<S>,
+}
+
+impl<'a, S: Simd> Screen<'a, S> {
+    #[inline(always)]
+    fn new(simd: S, pairs: &'a Candidates, margins: Margins) -> Self {
+        let lead = usize::from(pairs.kinds[1] == Kind::Point);
+        let [first, second] = [pairs.sweeps[lead], pairs.sweeps[1 - lead]];
+        let shift = first.origin - second.origin;
+        let magnitude = first.bounds.magnitude() + second.bounds.magnitude() + 2.0 * shift.abs();
+        let rounding = magnitude.norm() as f32 * f32::EPSILON;
+        Self { simd, pairs, margins, lead, shift: Vectors::splat(simd, shift.cast().into()), rounding }
+    }
+
+    /// A glance settles most pairs. The rest are packed together again before they are advanced.
+    #[inline(always)]
+    fn settle(&self, found: &mut Vec<Encounter>) {
+        let (simd, count) = (self.simd, self.pairs.len() as u32);
+        let (mut near, mut doubtful) = (Indices::default(), Indices::default());
+        for first in (0..count).step_by(LANES) {
+            let indices = u32x8::load_array(simd, [0, 1, 2, 3, 4, 5, 6, 7]) + first;
+            let used = indices.simd_lt(count);
+            let verdict = self.glance(&self.load(&indices.min(count - 1).to_array()));
+            near.push_where(indices, used & verdict.safe & verdict.near);
+            doubtful.push_where(indices, used & !(verdict.safe & (verdict.near | verdict.far)));
+        }
+        let encounter = |&index: &u32| Encounter { pair: self.pairs.pair(index as usize), impact: None };
+        found.extend(near.as_slice().iter().map(encounter));
+
+        for indices in doubtful.as_slice().chunks(LANES) {
+            let batch = self.load(&std::array::from_fn(|lane| indices[lane.min(indices.len() - 1)]));
+            let mut verdict = self.glance(&batch);
+            self.advance(&batch, &mut verdict);
+            let kept = !(verdict.safe & verdict.far).to_bitmask() as u32 & ((1 << indices.len()) - 1);
+            for lane in set_bits(kept) {
+                found.extend(self.conclude(indices[lane], &verdict, lane));
             }
-            let motion = sweeps[0].motion(sweeps[1], &pair);
-            let impact = if safe { None } else { motion.impact(margins) };
-            if impact.is_some() || near || (!far && motion.distance_at_end() - margins.core < margins.near) {
-                found.push(Encounter { pair, impact });
+        }
+    }
+
+    #[inline(always)]
+    fn load(&self, indices: &[u32; LANES]) -> Batch<S> {
+        let (simd, Candidates { sweeps, kinds, slots, .. }) = (self.simd, self.pairs);
+        let (lead, other) = (self.lead, 1 - self.lead);
+        let square = kinds[lead] == Kind::Edge;
+        let mut corners = [[0; LANES]; 4];
+        for (lane, &index) in indices.iter().enumerate() {
+            let [a, b, _] = sweeps[lead].hull.corners(slots[lead][index as usize]);
+            let [c, d, e] = sweeps[other].hull.corners(slots[other][index as usize]);
+            for (corners, corner) in corners.iter_mut().zip(if square { [a, b, c, d] } else { [a, c, d, e] })
+            {
+                corners[lane] = corner;
             }
         }
+        let (first, second) = (sweeps[lead].paths(), sweeps[other].paths());
+        let a = gather(simd, first, &corners[0]);
+        let b = gather(simd, if square { first } else { second }, &corners[1]);
+        let (c, d) = (gather(simd, second, &corners[2]), gather(simd, second, &corners[3]));
+        let start = Gaps::new([a[0], b[0], c[0], d[0]], self.shift, square);
+        let end = Gaps::new([a[1], b[1], c[1], d[1]], self.shift, square);
+        let size = (start.size_squared() + end.size_squared() + TINY).sqrt();
+        Batch { start, end, rounding: size * ROUNDING + self.rounding }
     }
-}
 
-/// What is certain of each pair, a bit for each.
-struct Verdict {
-    /// It does not impact.
-    safe: u32,
-    /// It is near.
-    near: u32,
-    /// It is not near.
-    far: u32,
-}
-
-/// The differences between the points of two features at one time: `offset + s u + t v`, over a
-/// square of (s, t) for two edges, and over a triangle otherwise.
-#[derive(Clone, Copy)]
-struct Gaps<S: Simd> {
-    offset: Vectors<S>,
-    u: Vectors<S>,
-    v: Vectors<S>,
-    square: bool,
-}
-
-#[inline(always)]
-fn screen<S: Simd>(simd: S, sweeps: [&Sweep; 2], pairs: &[Pair], margins: Margins) -> Verdict {
-    let [start, end] = gather(simd, sweeps, pairs);
-    let rounding = (start.size_squared().max(end.size_squared()) + TINY).sqrt() * ROUNDING;
-    let floor = rounding + (margins.core + margins.floor) as f32;
-    let near = (margins.core + margins.near) as f32;
-
-    let shortest = end.shortest();
-    let normal = end.u.cross(end.v).unit();
-    let normal = normal * f32x8::splat(simd, 1.0).copysign(normal.dot(end.offset));
-    let mut verdict = Verdict { safe: 0, near: 0, far: 0 };
-    verdict.near = (shortest.norm_squared().sqrt() + rounding).simd_lt(near).to_bitmask() as u32;
-    for axis in [shortest.unit(), normal] {
-        let (before, after) = (start.least_along(axis), end.least_along(axis));
-        verdict.safe |= (before.simd_gt(floor) & after.simd_gt(floor)).to_bitmask() as u32;
-        verdict.far |= after.simd_gt(rounding + near).to_bitmask() as u32;
+    /// Tries two axes at time 1: that of the nearest points, and that of the features' plane.
+    #[inline(always)]
+    fn glance(&self, Batch { start, end, rounding }: &Batch<S>) -> Verdict<S> {
+        let Margins { core, floor, near } = self.margins;
+        let (floor, near) = (*rounding + (core + floor) as f32, (core + near) as f32);
+        let shortest = end.shortest();
+        let none = mask32x8::splat(self.simd, false);
+        let mut verdict = Verdict {
+            near: (shortest.norm_squared().sqrt() + *rounding).simd_lt(near),
+            far: none,
+            safe: none,
+            impacts: none,
+            time: f32x8::splat(self.simd, 0.0),
+        };
+        for axis in [shortest.unit(), end.normal(self.simd)] {
+            let (before, after) = (start.least_along(axis), end.least_along(axis));
+            verdict.safe |= before.simd_gt(floor) & after.simd_gt(floor);
+            verdict.far |= after.simd_gt(*rounding + near);
+        }
+        verdict
     }
-    verdict
-}
 
-/// The gaps at times 0 and 1. Differences are taken before precision is dropped.
-#[inline(always)]
-fn gather<S: Simd>(simd: S, sweeps: [&Sweep; 2], pairs: &[Pair]) -> [Gaps<S>; 2] {
-    let square = pairs[0].0.0[1] != NONE && pairs[0].1.0[1] != NONE;
-    let point_is_second = !square && pairs[0].0.0[1] != NONE;
-    let [first, second] = if point_is_second { [sweeps[1], sweeps[0]] } else { sweeps };
-    let mut columns = [[Columns::default(); 3]; 2];
-    for (lane, pair) in pairs.iter().enumerate().take(LANES) {
-        let (a, b) = if point_is_second { (pair.1.0, pair.0.0) } else { (pair.0.0, pair.1.0) };
-        // A feature with too few corners repeats its first.
-        let b = b.map(|corner| if corner == NONE { b[0] } else { corner } as usize);
-        for (columns, (p, q)) in
-            columns.iter_mut().zip([(first.start, second.start), (first.end, second.end)])
-        {
-            let (from, to) = (p[a[0] as usize], q[b[0]]);
-            columns[0].set(lane, from - to);
-            columns[1].set(lane, to - q[b[1]]);
-            columns[2].set(lane, if square { p[a[1] as usize] - from } else { to - q[b[2]] });
+    /// The plain steps of [`super::impact`], for pairs that start well clear of the floor.
+    #[inline(always)]
+    fn advance(&self, Batch { start, end, rounding }: &Batch<S>, verdict: &mut Verdict<S>) {
+        let Margins { core, floor, .. } = self.margins;
+        let limit = *rounding + (core + floor) as f32;
+        let reached = -*rounding + (core + (1.0 + TOLERANCE) * floor) as f32;
+        let whole = f32x8::splat(self.simd, 1.0);
+        let mut open = !verdict.safe;
+        for step in 0..MOST_STEPS {
+            let now = start.toward(end, verdict.time);
+            let (shortest, normal) = (now.shortest(), now.normal(self.simd));
+            if step > 0 {
+                verdict.impacts |= open & shortest.norm_squared().sqrt().simd_le(reached);
+                open &= !verdict.impacts;
+            }
+            if open.all_false() {
+                break;
+            }
+            // Where the nearest points are interior the two axes agree, but the normal is more accurate.
+            let axis = shortest.unit();
+            let axis = normal.select(now.least_along(normal).simd_gt(now.least_along(axis)), axis);
+            let needed = if step == 0 { limit + floor as f32 } else { limit };
+            let (mut share, mut apart) = (whole, open);
+            for (now, end) in now.corners_along(axis).into_iter().zip(end.corners_along(axis)) {
+                open &= now.simd_gt(needed) & end.is_finite();
+                apart &= end.simd_gt(limit);
+                share = end.simd_gt(limit).select(share, share.min((now - limit) / (now - end)));
+            }
+            verdict.safe |= open & apart;
+            open &= !apart;
+            verdict.time =
+                open.select(verdict.time + share * (whole - verdict.time), verdict.time).min(whole);
         }
     }
-    [Gaps::load(simd, &columns[0], square), Gaps::load(simd, &columns[1], square)]
-}
 
-impl<S: Simd> Gaps<S> {
+    /// Decides in double precision whatever the verdict leaves open.
     #[inline(always)]
-    fn load(simd: S, [offset, u, v]: &[Columns; 3], square: bool) -> Self {
-        Self { offset: offset.load(simd), u: u.load(simd), v: v.load(simd), square }
-    }
-
-    #[inline(always)]
-    fn size_squared(&self) -> f32x8<S> {
-        self.offset.norm_squared() + self.u.norm_squared() + self.v.norm_squared()
-    }
-
-    #[inline(always)]
-    fn least_along(&self, axis: Vectors<S>) -> f32x8<S> {
-        let (u, v) = (self.u.dot(axis).min(0.0), self.v.dot(axis).min(0.0));
-        self.offset.dot(axis) + if self.square { u + v } else { u.min(v) }
-    }
-
-    /// One of the gaps, which is the shortest unless the features are close to degenerate.
-    #[inline(always)]
-    fn shortest(&self) -> Vectors<S> {
-        let Self { offset, u, v, square } = *self;
-        let normal = u.cross(v);
-        let t = clamp(offset.cross(u).dot(normal) / (normal.norm_squared() + TINY));
-        let s = nearest_place(offset + v * t, u);
-        if square {
-            let from = offset + u * s;
-            return from + v * nearest_place(from, v);
+    fn conclude(&self, index: u32, verdict: &Verdict<S>, lane: usize) -> Option<Encounter> {
+        let pair = self.pairs.pair(index as usize);
+        if verdict.impacts.test(lane) {
+            return Some(Encounter { pair, impact: Some(verdict.time[lane].into()) });
         }
-        let mut shortest = offset + v * t + u * s.min(-t + 1.0);
-        for (from, span) in [(offset, u), (offset, v), (offset + u, v - u)] {
-            let gap = from + span * nearest_place(from, span);
-            shortest = gap.select(gap.norm_squared().simd_lt(shortest.norm_squared()), shortest);
-        }
-        shortest
+        let motion = self.pairs.sweeps[0].motion(self.pairs.sweeps[1], &pair);
+        let impact = if verdict.safe.test(lane) { None } else { motion.impact(self.margins) };
+        let is_near = || motion.distance_at_end() - self.margins.core < self.margins.near;
+        let matters = impact.is_some() || verdict.near.test(lane) || (!verdict.far.test(lane) && is_near());
+        matters.then_some(Encounter { pair, impact })
     }
-}
-
-/// The multiple of `span`, from 0 to 1, that brings `from` nearest to zero.
-#[inline(always)]
-fn nearest_place<S: Simd>(from: Vectors<S>, span: Vectors<S>) -> f32x8<S> {
-    clamp(-from.dot(span) / (span.norm_squared() + TINY))
-}
-
-#[inline(always)]
-fn clamp<S: Simd>(place: f32x8<S>) -> f32x8<S> {
-    place.max(0.0).min(1.0)
 }

@@ -3,13 +3,47 @@
 use fearless_simd::{Level, dispatch, prelude::*, u32x8};
 use rayon::prelude::*;
 
-use super::bounds::Reach;
-use super::hull::{Group, Kind, NONE};
-use super::lanes::set_bits;
-use super::{Feature, Margins, Pair, Sweep, charts};
+use super::bounds::{Probes, Reach};
+use super::hull::{Kind, NONE};
+use super::lanes::{Indices, LANES, set_bits};
+use super::{Margins, Pair, Sweep, charts};
+
+/// A leaf that is this many times the size of a node is tested against it by planes as well as boxes.
+const MUCH_LARGER: f32 = 2.0;
 
 /// The pairs of leaves in one parallel task. It is fixed, so the order of results is too.
 const TASK_SIZE: usize = 64;
+
+/// Pairs of features of given kinds whose boxes meet.
+pub(super) struct Candidates<'a> {
+    pub sweeps: [&'a Sweep<'a>; 2],
+    pub kinds: [Kind; 2],
+    /// The slots of the first features, and of the second.
+    pub slots: [&'a [u32]; 2],
+    /// Whether the two features could be named in either order.
+    symmetric: bool,
+}
+
+impl Candidates<'_> {
+    pub fn len(&self) -> usize {
+        self.slots[0].len()
+    }
+
+    #[inline]
+    pub fn pair(&self, index: usize) -> Pair {
+        let [a, b] = [0, 1].map(|side| self.sweeps[side].hull.feature(self.slots[side][index]));
+        if self.symmetric && b < a { Pair(b, a) } else { Pair(a, b) }
+    }
+}
+
+/// The lists that a task fills.
+#[derive(Default)]
+struct Buffers {
+    slots: [Indices; 2],
+    /// The features of one leaf that come near another, and the probes of its groups.
+    probing: Indices,
+    probes: Vec<Probes>,
+}
 
 /// A search of two surfaces, which may be one and the same.
 pub(super) struct Search<'a> {
@@ -31,15 +65,20 @@ impl<'a> Search<'a> {
     }
 
     /// Hands the pairs of the given kinds to `judge` in batches, each of one kind, and gathers what it keeps.
-    pub fn run<T: Send>(&self, kinds: &[[Kind; 2]], judge: impl Fn(&[Pair], &mut Vec<T>) + Sync) -> Vec<T> {
+    pub fn run<T: Send>(
+        &self,
+        kinds: &[[Kind; 2]],
+        judge: impl Fn(&Candidates, &mut Vec<T>) + Sync,
+    ) -> Vec<T> {
         let level = Level::new();
         let leaves = dispatch!(level, simd => self.leaf_pairs(simd));
         let task = |leaves: &[[usize; 2]]| {
-            let (mut pairs, mut kept) = (Vec::new(), Vec::new());
+            let (mut buffers, mut kept) = (Buffers::default(), Vec::new());
             for &kinds in kinds {
-                pairs.clear();
-                dispatch!(level, simd => self.feature_pairs(simd, leaves, kinds, &mut pairs));
-                judge(&pairs, &mut kept);
+                dispatch!(level, simd => self.feature_pairs(simd, leaves, kinds, &mut buffers));
+                let slots = buffers.slots.each_ref().map(Indices::as_slice);
+                let symmetric = self.charts.is_some() && kinds[0] == kinds[1];
+                judge(&Candidates { sweeps: self.sweeps, kinds, slots, symmetric }, &mut kept);
             }
             kept
         };
@@ -56,7 +95,7 @@ impl<'a> Search<'a> {
         self.charts.as_ref().is_some_and(|charts| charts[a] == charts[b] && charts[a] != NONE)
     }
 
-    /// The leaves whose boxes meet. Within one surface, each two come once, and a leaf meets itself.
+    /// The leaves whose boxes meet. Within one surface, each two come once, in order, and a leaf meets itself.
     #[inline(always)]
     fn leaf_pairs<S: Simd>(&self, simd: S) -> Vec<[usize; 2]> {
         let hulls = self.sweeps.map(|sweep| sweep.hull);
@@ -74,13 +113,17 @@ impl<'a> Search<'a> {
                 continue;
             }
             let size = |side: usize| fits[side].nodes[nodes[side]].size();
+            let larger = usize::from(size(1) > size(0));
+            if size(larger) > MUCH_LARGER * size(1 - larger) && self.planes_separate(simd, nodes, larger) {
+                continue;
+            }
             let (side, branch) = match [hulls[0].branch(nodes[0]), hulls[1].branch(nodes[1])] {
                 [None, None] => {
                     leaves.push(nodes);
                     continue;
                 }
                 [Some(branch), None] => (0, branch),
-                [Some(branch), Some(_)] if size(0) > size(1) => (0, branch),
+                [Some(branch), Some(_)] if larger == 0 => (0, branch),
                 [_, Some(branch)] => (1, branch),
             };
             let (children, bundle) = (&hulls[side].branches[branch], &fits[side].branches[branch]);
@@ -101,74 +144,91 @@ impl<'a> Search<'a> {
         leaves
     }
 
+    /// Whether the node on one `side` is a leaf whose triangles all clear the box of the other node.
+    #[inline(always)]
+    fn planes_separate<S: Simd>(&self, simd: S, nodes: [usize; 2], side: usize) -> bool {
+        let (sweep, other) = (self.sweeps[side], 1 - side);
+        let Some(leaf) = sweep.hull.leaves.get(nodes[side]).filter(|_| sweep.hull.is_sheet()) else {
+            return false;
+        };
+        let probe = self.reaches[other].probe(&self.sweeps[other].fit().nodes[nodes[other]]);
+        for triangles in &sweep.hull.groups[leaf.groups_of(Kind::Triangle)] {
+            if !probe.clears(simd, sweep.paths(), triangles) {
+                return false;
+            }
+        }
+        true
+    }
+
     #[inline(always)]
     fn feature_pairs<S: Simd>(
         &self,
         simd: S,
         leaves: &[[usize; 2]],
         kinds: [Kind; 2],
-        pairs: &mut Vec<Pair>,
+        buffers: &mut Buffers,
     ) {
-        let within = self.charts.is_some();
+        buffers.slots.iter_mut().for_each(Indices::clear);
         for &[a, b] in leaves {
             // Within one surface, either leaf may hold the feature of the first kind.
-            let both_ways = within && a != b && kinds[0] != kinds[1];
+            let both_ways = self.charts.is_some() && a != b && kinds[0] != kinds[1];
             for &leaves in &[[a, b], [b, a]][..1 + usize::from(both_ways)] {
-                self.pair_up(simd, leaves, kinds, pairs);
-            }
-        }
-        if within && kinds[0] == kinds[1] {
-            for pair in pairs {
-                *pair = Pair(pair.0.min(pair.1), pair.0.max(pair.1));
+                self.pair_up(simd, leaves, kinds, buffers);
             }
         }
     }
 
-    /// Probes one leaf's features with those of the other that come near it.
+    /// Probes the features of the second leaf with those of the first that come near it.
     #[inline(always)]
-    fn pair_up<S: Simd>(&self, simd: S, indices: [usize; 2], kinds: [Kind; 2], pairs: &mut Vec<Pair>) {
-        let leaves = [0, 1].map(|side| &self.sweeps[side].hull.leaves[indices[side]]);
-        let ranges = [0, 1].map(|side| leaves[side].range(kinds[side]));
-        if ranges.iter().any(|range| range.is_empty()) {
+    fn pair_up<S: Simd>(&self, simd: S, leaves: [usize; 2], kinds: [Kind; 2], buffers: &mut Buffers) {
+        let [first, second] = self.sweeps;
+        let (leaf, other_leaf) = (&first.hull.leaves[leaves[0]], &second.hull.leaves[leaves[1]]);
+        let (groups, other_groups) = (leaf.groups_of(kinds[0]), other_leaf.groups_of(kinds[1]));
+        if groups.is_empty() || other_groups.is_empty() {
             return;
         }
-        let within = self.charts.is_some();
-        let one_list = within && indices[0] == indices[1] && kinds[0] == kinds[1];
-        let fits = self.sweeps.map(Sweep::fit);
-        let bundles = [0, 1].map(|side| fits[side].features(indices[side], leaves[side]));
-        let second_leaf = self.reaches[1].probe(&fits[1].nodes[indices[1]]);
+        let Buffers { slots, probing, probes } = buffers;
 
-        for group in ranges[0].clone() {
-            for lane in set_bits(bundles[0][group].may_meet(simd, &second_leaf)) {
-                let feature = leaves[0].groups[group].feature(lane);
-                let probe = self.reaches[0].probe(&bundles[0][group].get(lane));
-                for other in if one_list { group } else { ranges[1].start }..ranges[1].end {
-                    let others = &leaves[1].groups[other];
-                    let mut met = bundles[1][other].may_meet(simd, &probe);
-                    if within {
-                        met &= !share_point(simd, feature, others);
+        probing.clear();
+        probes.resize(probes.len().max(groups.len()), Probes::EMPTY);
+        let around_other = self.reaches[1].probe(&second.fit().nodes[leaves[1]]);
+        let bundles = &first.features(leaves[0])[groups.start - leaf.groups().start..];
+        for ((group, bundle), probes) in groups.clone().zip(bundles).zip(probes.iter_mut()) {
+            probing.push_where(slots_of(simd, group), bundle.may_meet(simd, &around_other));
+            self.reaches[0].probes(simd, bundle, probes);
+        }
+        if probing.as_slice().is_empty() {
+            return;
+        }
+
+        let around_first = self.reaches[0].probe(&first.fit().nodes[leaves[0]]);
+        let bundles = &second.features(leaves[1])[other_groups.start - other_leaf.groups().start..];
+        for (group, bundle) in other_groups.zip(bundles) {
+            if bundle.may_meet(simd, &around_first).all_false() {
+                continue;
+            }
+            let (others, corners) = (slots_of(simd, group), second.hull.groups[group].corners);
+            for &slot in probing.as_slice() {
+                let probe = probes[slot as usize / LANES - groups.start].get(slot as usize % LANES);
+                let mut met = bundle.may_meet(simd, &probe);
+                if self.charts.is_some() {
+                    let [from, to, _] = first.hull.corners(slot);
+                    for corners in corners {
+                        let corners = u32x8::load_array(simd, corners);
+                        met &= corners.simd_ne(from) & corners.simd_ne(to);
                     }
-                    if one_list && other == group {
-                        met = met >> lane << lane;
-                    }
-                    for lane in set_bits(met) {
-                        pairs.push(Pair(feature, others.feature(lane)));
+                    if kinds[0] == kinds[1] {
+                        met &= others.simd_gt(slot);
                     }
                 }
+                let count = slots[1].push_where(others, met);
+                slots[0].push(u32x8::splat(simd, slot), count);
             }
         }
     }
 }
 
-/// A bit for each feature of the group that shares a point with `feature`, a point or an edge.
 #[inline(always)]
-fn share_point<S: Simd>(simd: S, feature: Feature, group: &Group) -> u32 {
-    let [from, to, _] = feature.0;
-    let to = if to == NONE { from } else { to };
-    let mut shared = 0;
-    for corners in group.corners {
-        let corners = u32x8::load_array(simd, corners);
-        shared |= (corners.simd_eq(from) | corners.simd_eq(to)).to_bitmask() as u32;
-    }
-    shared
+fn slots_of<S: Simd>(simd: S, group: usize) -> u32x8<S> {
+    u32x8::load_array(simd, [0, 1, 2, 3, 4, 5, 6, 7]) + (group * LANES) as u32
 }

@@ -2,8 +2,11 @@
 
 use std::sync::OnceLock;
 
+use fearless_simd::{Level, dispatch, prelude::*};
+
 use super::bounds::{Bounds, Bundle, Reach};
-use super::hull::{Hull, Leaf, extremes};
+use super::hull::{Hull, extremes};
+use super::lanes::Path;
 use super::{Margins, Pair, impact::Motion};
 use crate::Vec3;
 
@@ -12,10 +15,11 @@ pub(crate) struct Sweep<'a> {
     pub(super) hull: &'a Hull,
     pub(super) start: &'a [Vec3],
     pub(super) end: &'a [Vec3],
-    /// Boxes are relative to this, so that single precision serves far from the world's origin.
-    origin: Vec3,
+    /// Boxes and paths are relative to this, so that single precision serves far from the world's origin.
+    pub(super) origin: Vec3,
     /// The box of the whole surface.
     pub(super) bounds: Bounds,
+    paths: OnceLock<Vec<Path>>,
     fit: OnceLock<Fit>,
 }
 
@@ -26,7 +30,6 @@ pub(super) struct Fit {
     pub branches: Vec<Bundle>,
     /// For each leaf, the boxes of its groups of features.
     leaves: Vec<OnceLock<Vec<Bundle>>>,
-    points: Vec<Bounds>,
 }
 
 impl<'a> Sweep<'a> {
@@ -36,7 +39,15 @@ impl<'a> Sweep<'a> {
         let last = if std::ptr::eq(start, end) { first } else { around(end) };
         let origin = (first[0] + first[1]) / 2.0;
         let [low, high] = [0, 1].map(|corner| [first[corner] - origin, last[corner] - origin]);
-        Self { hull, start, end, origin, bounds: Bounds::new(low, high), fit: OnceLock::new() }
+        Self {
+            hull,
+            start,
+            end,
+            origin,
+            bounds: Bounds::new(low, high),
+            paths: OnceLock::new(),
+            fit: OnceLock::new(),
+        }
     }
 
     /// The same surface, held still at time 0.
@@ -56,49 +67,53 @@ impl<'a> Sweep<'a> {
         Motion::new([pair.0.points(), pair.1.points()], [self.start, other.start], [self.end, other.end])
     }
 
-    pub(super) fn fit(&self) -> &Fit {
-        self.fit.get_or_init(|| Fit::new(self))
+    /// The path of each point, in single precision.
+    pub(super) fn paths(&self) -> &[Path] {
+        self.paths.get_or_init(|| {
+            let path = |(start, end): (&Vec3, &Vec3)| {
+                let (start, end) = (start - self.origin, end - self.origin);
+                Path([start.x, start.y, start.z, end.x, end.y, end.z, 0.0, 0.0].map(|place| place as f32))
+            };
+            self.start.iter().zip(self.end).map(path).collect()
+        })
     }
-}
 
-impl Fit {
-    fn new(sweep: &Sweep) -> Self {
-        let hull = sweep.hull;
-        let points: Vec<_> = (sweep.start.iter().zip(sweep.end))
-            .map(|(start, end)| {
-                let path = [start - sweep.origin, end - sweep.origin];
-                Bounds::new(path, path)
-            })
-            .collect();
-        let mut nodes = Vec::with_capacity(hull.leaves.len() + hull.branches.len());
-        nodes.extend(hull.leaves.iter().map(|leaf| union(&points, &leaf.points)));
-        let mut branches = vec![Bundle::EMPTY; hull.branches.len()];
-        for (children, bundle) in hull.branches.iter().zip(&mut branches) {
-            for (lane, &child) in children.iter().enumerate() {
-                bundle.set(lane, &nodes[child as usize]);
-            }
-            nodes.push(union(&nodes, children));
-        }
-        Self { nodes, branches, leaves: vec![OnceLock::new(); hull.leaves.len()], points }
+    pub(super) fn fit(&self) -> &Fit {
+        self.fit.get_or_init(|| dispatch!(Level::new(), simd => self.fit_nodes(simd)))
     }
 
     /// The boxes of each group of features in a leaf.
     #[inline]
-    pub fn features(&self, index: usize, leaf: &Leaf) -> &[Bundle] {
-        self.leaves[index].get_or_init(|| {
-            let mut bundles = vec![Bundle::EMPTY; leaf.groups.len()];
-            for (group, bundle) in leaf.groups.iter().zip(&mut bundles) {
-                let corners = group.feature(0).points().len();
-                for lane in 0..group.count {
-                    bundle.set(lane, &union(&self.points, &group.feature(lane).0[..corners]));
-                }
-            }
-            bundles
-        })
+    pub(super) fn features(&self, leaf: usize) -> &[Bundle] {
+        self.fit().leaves[leaf].get_or_init(|| dispatch!(Level::new(), simd => self.fit_features(simd, leaf)))
     }
-}
 
-#[inline(always)]
-fn union(boxes: &[Bounds], chosen: &[u32]) -> Bounds {
-    chosen.iter().fold(Bounds::EMPTY, |all, &index| all.union(&boxes[index as usize]))
+    #[inline(always)]
+    fn fit_nodes<S: Simd>(&self, simd: S) -> Fit {
+        let (hull, paths) = (self.hull, self.paths());
+        let mut nodes = Vec::with_capacity(hull.leaves.len() + hull.branches.len());
+        for leaf in &hull.leaves {
+            nodes.push(Bounds::around(simd, paths, &leaf.points));
+        }
+        let mut branches = vec![Bundle::EMPTY; hull.branches.len()];
+        for (children, bundle) in hull.branches.iter().zip(&mut branches) {
+            let mut bounds = Bounds::EMPTY;
+            for (lane, &child) in children.iter().enumerate() {
+                bundle.set(lane, &nodes[child as usize]);
+                bounds = bounds.union(&nodes[child as usize]);
+            }
+            nodes.push(bounds);
+        }
+        Fit { nodes, branches, leaves: vec![OnceLock::new(); hull.leaves.len()] }
+    }
+
+    #[inline(always)]
+    fn fit_features<S: Simd>(&self, simd: S, leaf: usize) -> Vec<Bundle> {
+        let groups = &self.hull.groups[self.hull.leaves[leaf].groups()];
+        let mut bundles = Vec::with_capacity(groups.len());
+        for group in groups {
+            bundles.push(Bundle::around(simd, self.paths(), group));
+        }
+        bundles
+    }
 }

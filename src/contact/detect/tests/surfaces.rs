@@ -10,7 +10,7 @@ use super::scenes::Scene;
 use super::seeded;
 use crate::Vec3;
 use crate::contact::detect::hull::NONE;
-use crate::contact::detect::impact::Motion;
+use crate::contact::detect::impact::{Motion, TOLERANCE};
 use crate::contact::detect::{
     Encounter, Feature, Hull, Margins, Pair, Sweep, charts, crossings, encounters, self_encounters,
 };
@@ -58,16 +58,18 @@ fn check(
         let motion = motion(scenes[0], scenes[1], pair);
         let near = motion.distance_at_end() - margins.core < margins.near;
         let impact = motion.impact(margins);
-        // A pair that only grazes the floor, within the tolerance, may go either way.
-        let grazes = || motion.impact(Margins { floor: 0.99 * margins.floor, ..margins }).is_none();
+        // Within the tolerance of the floor, an impact may be reported or not.
+        let with_floor = |share: f64| motion.impact(Margins { floor: share * margins.floor, ..margins });
+        let grazes = || with_floor(1.0 - 2.0 * TOLERANCE).is_none();
         match unseen.remove(pair) {
-            Some(found) => {
-                assert!(found.is_some() || near, "{pair:?} is no encounter");
-                assert!(
-                    found == impact || (found.is_none() && grazes()),
-                    "{pair:?}: {found:?}, not {impact:?}"
-                );
+            Some(Some(time)) => {
+                let (earliest, latest) =
+                    (with_floor(1.0 + 2.0 * TOLERANCE), with_floor(1.0 - 2.0 * TOLERANCE));
+                let in_time =
+                    earliest.is_some_and(|earliest| earliest <= time) && time <= latest.unwrap_or(1.0);
+                assert!(Some(time) == impact || in_time, "{pair:?} at {time}, not {impact:?}");
             }
+            Some(None) => assert!(near && (impact.is_none() || grazes()), "{pair:?} at {impact:?}"),
             None => {
                 assert!((!near && (impact.is_none() || grazes())) || excused(&motion), "{pair:?} was missed")
             }
