@@ -5,7 +5,7 @@
 
 use std::array::from_fn;
 
-use fearless_simd::{f32x8, mask32x8, prelude::*};
+use fearless_simd::{f32x8, f32x16, mask32x16, prelude::*};
 
 use super::hull::Group;
 use super::lanes::{LANES, Path, Vectors, gather};
@@ -81,8 +81,8 @@ impl Reach {
     #[inline(always)]
     pub fn probes<S: Simd>(&self, simd: S, bundle: &Bundle, probes: &mut Probes) {
         for face in 0..2 * FACES {
-            let extent = f32x8::load_array(simd, bundle.0[opposite(face)]);
-            probes.0.0[face] = (f32x8::splat(simd, self.0[face]) - extent).to_array();
+            let extent = f32x16::load_array(simd, bundle.0[opposite(face)]);
+            probes.0.0[face] = (f32x16::splat(simd, self.0[face]) - extent).to_array();
         }
     }
 }
@@ -121,7 +121,7 @@ impl Probe {
         let [a, b, c] = &triangles.corners;
         let (a, b, c) = (gather(simd, paths, a), gather(simd, paths, b), gather(simd, paths, c));
         let axis = (b[0] - a[0]).cross(c[0] - a[0]).unit();
-        let (mut above, mut below) = (mask32x8::splat(simd, true), mask32x8::splat(simd, true));
+        let (mut above, mut below) = (mask32x16::splat(simd, true), mask32x16::splat(simd, true));
         for (time, &[x, y, z, back_x, back_y, back_z]) in self.0.as_chunks().0.iter().enumerate() {
             let low = Vectors { x: axis.x * x, y: axis.y * y, z: axis.z * z };
             let high = Vectors { x: axis.x * -back_x, y: axis.y * -back_y, z: axis.z * -back_z };
@@ -134,9 +134,9 @@ impl Probe {
     }
 }
 
-/// Up to eight boxes, by face. Unused lanes hold NaN, which meets nothing.
+/// Up to sixteen boxes, by face. Unused lanes hold NaN, which meets nothing.
 #[derive(Clone)]
-#[repr(align(32))]
+#[repr(align(64))]
 pub(super) struct Bundle([[f32; LANES]; 2 * FACES]);
 
 impl Bundle {
@@ -157,12 +157,12 @@ impl Bundle {
             let [start, end] = gather(simd, paths, points);
             (low, high) = ([low[0].min(start), low[1].min(end)], [high[0].max(start), high[1].max(end)]);
         }
-        let used = mask32x8::from_bitmask(simd, (1 << group.count) - 1);
+        let used = mask32x16::from_bitmask(simd, (1 << group.count) - 1);
         let mut bundle = Self::EMPTY;
         for time in 0..2 {
             let (low, high) = (low[time], high[time]);
             for (face, extent) in [high.x, high.y, high.z, -low.x, -low.y, -low.z].into_iter().enumerate() {
-                bundle.0[time * FACES + face] = used.select(extent, f32x8::splat(simd, f32::NAN)).to_array();
+                bundle.0[time * FACES + face] = used.select(extent, f32x16::splat(simd, f32::NAN)).to_array();
             }
         }
         bundle
@@ -170,11 +170,11 @@ impl Bundle {
 
     /// The boxes that no one face keeps from the probe at both times.
     #[inline(always)]
-    pub fn may_meet<S: Simd>(&self, simd: S, probe: &Probe) -> mask32x8<S> {
-        let mut meets = mask32x8::splat(simd, true);
+    pub fn may_meet<S: Simd>(&self, simd: S, probe: &Probe) -> mask32x16<S> {
+        let mut meets = mask32x16::splat(simd, true);
         for face in 0..FACES {
-            let start = f32x8::load_array(simd, self.0[face]).simd_ge(probe.0[face]);
-            let end = f32x8::load_array(simd, self.0[face + FACES]).simd_ge(probe.0[face + FACES]);
+            let start = f32x16::load_array(simd, self.0[face]).simd_ge(probe.0[face]);
+            let end = f32x16::load_array(simd, self.0[face + FACES]).simd_ge(probe.0[face + FACES]);
             meets &= start | end;
         }
         meets
@@ -184,10 +184,10 @@ impl Bundle {
     /// boxes pass each other diagonally, and slower.
     #[inline(always)]
     pub fn meets<S: Simd>(&self, simd: S, probe: &Probe) -> u32 {
-        let (mut enter, mut leave) = (f32x8::splat(simd, 0.0), f32x8::splat(simd, 1.0));
+        let (mut enter, mut leave) = (f32x16::splat(simd, 0.0), f32x16::splat(simd, 1.0));
         for face in 0..FACES {
-            let start = f32x8::load_array(simd, self.0[face]) - probe.0[face];
-            let end = f32x8::load_array(simd, self.0[face + FACES]) - probe.0[face + FACES];
+            let start = f32x16::load_array(simd, self.0[face]) - probe.0[face];
+            let end = f32x16::load_array(simd, self.0[face + FACES]) - probe.0[face + FACES];
             let time = start / (start - end);
             enter = start.simd_lt(0.0).select(enter.max(time), enter);
             leave = end.simd_lt(0.0).select(leave.min(time), leave);

@@ -8,7 +8,7 @@
 use std::array::from_fn;
 use std::sync::LazyLock;
 
-use fearless_simd::{Level, dispatch, f32x8, prelude::*};
+use fearless_simd::{Level, dispatch, f32x16, prelude::*};
 
 use super::contour::Contour;
 use super::hull::{Hull, Kind, Leaf, NONE};
@@ -123,7 +123,7 @@ fn views_of_leaves<S: Simd>(simd: S, sweep: &Sweep) -> Vec<Views> {
             sum = sum + normal;
         }
         let axis = Vectors::splat(simd, [sum.x.reduce_sum(), sum.y.reduce_sum(), sum.z.reduce_sum()]).unit();
-        let mut cosines = f32x8::splat(simd, 1.0);
+        let mut cosines = f32x16::splat(simd, 1.0);
         for &normal in &normals {
             cosines = cosines.min(normal.dot(axis));
         }

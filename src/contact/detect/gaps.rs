@@ -1,6 +1,6 @@
-//! The geometry of eight pairs of features at once, in single precision.
+//! The geometry of sixteen pairs of features at once, in single precision.
 
-use fearless_simd::{f32x8, prelude::*};
+use fearless_simd::{f32x16, prelude::*};
 
 use super::lanes::{TINY, Vectors};
 
@@ -24,7 +24,7 @@ impl<S: Simd> Gaps<S> {
     }
 
     #[inline(always)]
-    pub fn toward(&self, end: &Self, time: f32x8<S>) -> Self {
+    pub fn toward(&self, end: &Self, time: f32x16<S>) -> Self {
         Self {
             offset: self.offset + (end.offset - self.offset) * time,
             u: self.u + (end.u - self.u) * time,
@@ -34,7 +34,7 @@ impl<S: Simd> Gaps<S> {
     }
 
     #[inline(always)]
-    pub fn size_squared(&self) -> f32x8<S> {
+    pub fn size_squared(&self) -> f32x16<S> {
         self.offset.norm_squared() + self.u.norm_squared() + self.v.norm_squared()
     }
 
@@ -42,18 +42,18 @@ impl<S: Simd> Gaps<S> {
     #[inline(always)]
     pub fn normal(&self, simd: S) -> Vectors<S> {
         let normal = self.u.cross(self.v).unit();
-        normal * f32x8::splat(simd, 1.0).copysign(normal.dot(self.offset))
+        normal * f32x16::splat(simd, 1.0).copysign(normal.dot(self.offset))
     }
 
     /// The gaps between corners, along an axis. A triangle repeats one.
     #[inline(always)]
-    pub fn corners_along(&self, axis: Vectors<S>) -> [f32x8<S>; 4] {
+    pub fn corners_along(&self, axis: Vectors<S>) -> [f32x16<S>; 4] {
         let (offset, u, v) = (self.offset.dot(axis), self.u.dot(axis), self.v.dot(axis));
         [offset, offset + u, offset + v, if self.square { offset + u + v } else { offset }]
     }
 
     #[inline(always)]
-    pub fn least_along(&self, axis: Vectors<S>) -> f32x8<S> {
+    pub fn least_along(&self, axis: Vectors<S>) -> f32x16<S> {
         let [a, b, c, d] = self.corners_along(axis);
         a.min(b).min(c.min(d))
     }
@@ -80,11 +80,11 @@ impl<S: Simd> Gaps<S> {
 
 /// The multiple of `span`, from 0 to 1, that brings `from` nearest to zero.
 #[inline(always)]
-fn nearest_place<S: Simd>(from: Vectors<S>, span: Vectors<S>) -> f32x8<S> {
+fn nearest_place<S: Simd>(from: Vectors<S>, span: Vectors<S>) -> f32x16<S> {
     clamp(-from.dot(span) * (span.norm_squared() + TINY).recip())
 }
 
 #[inline(always)]
-fn clamp<S: Simd>(place: f32x8<S>) -> f32x8<S> {
+fn clamp<S: Simd>(place: f32x16<S>) -> f32x16<S> {
     place.max(0.0).min(1.0)
 }

@@ -8,7 +8,7 @@ use super::lanes::LANES;
 use crate::Vec3;
 
 /// The triangles or segments in a full leaf.
-const LEAF_SIZE: usize = 2 * LANES;
+const LEAF_SIZE: usize = LANES;
 
 /// No point, leaf or chart.
 pub(super) const NONE: u32 = u32::MAX;
@@ -34,10 +34,12 @@ pub(crate) struct Hull {
     pub(super) has_segments: bool,
     /// The points that some feature uses.
     pub(super) points: Vec<u32>,
-    /// Every feature, leaf by leaf. A feature's *slot* is eight times its group plus its lane.
+    /// Every feature, leaf by leaf. A feature's *slot* is sixteen times its group plus its lane.
     pub(super) groups: Vec<Group>,
+    /// The same corners, by slot.
+    pub(super) corners: Vec<[u32; 3]>,
     pub(super) leaves: Vec<Leaf>,
-    /// The children of each branch: eight at most.
+    /// The children of each branch: sixteen at most.
     pub(super) branches: Vec<Vec<u32>>,
 }
 
@@ -54,7 +56,7 @@ pub(super) struct Leaf {
     pub neighbours: Vec<u32>,
 }
 
-/// Up to eight features of one kind, by corner. Unused lanes and corners repeat the first.
+/// Up to sixteen features of one kind, by corner. Unused lanes and corners repeat the first.
 pub(super) struct Group {
     pub corners: [[u32; LANES]; 3],
     pub count: u32,
@@ -93,7 +95,10 @@ impl Hull {
             .map(|(elements, (edges, rim))| Leaf::new(elements, &edges, rim, &mut claimed, &mut groups))
             .collect();
         let points = (0..points.len() as u32).filter(|&point| claimed[point as usize]).collect();
-        Self { has_triangles, has_segments, points, groups, leaves, branches: tree.branches }
+        let by_lane =
+            |group: &Group| from_fn::<_, LANES, _>(|lane| group.corners.map(|corners| corners[lane]));
+        let corners = groups.iter().flat_map(by_lane).collect();
+        Self { has_triangles, has_segments, points, groups, corners, leaves, branches: tree.branches }
     }
 
     pub(super) fn is_lone_point(&self) -> bool {
@@ -105,16 +110,9 @@ impl Hull {
         self.has_triangles && !self.has_segments
     }
 
-    /// The corners of the feature in a slot, of which the unused repeat the first.
-    #[inline(always)]
-    pub(super) fn corners(&self, slot: u32) -> [u32; 3] {
-        let (group, lane) = (&self.groups[slot as usize / LANES], slot as usize % LANES);
-        [group.corners[0][lane], group.corners[1][lane], group.corners[2][lane]]
-    }
-
     #[inline]
     pub(super) fn feature(&self, slot: u32) -> Feature {
-        let [a, b, c] = self.corners(slot);
+        let [a, b, c] = self.corners[slot as usize];
         match self.groups[slot as usize / LANES].kind {
             Kind::Point => Feature::point(a),
             Kind::Edge => Feature([a, b, NONE]),

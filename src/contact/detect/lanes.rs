@@ -1,13 +1,13 @@
-//! Eight vectors at a time, in single precision.
+//! Sixteen vectors at a time, in single precision.
 //!
 //! All is inlined, so that it compiles for the instruction set that the caller dispatched on. Nothing
 //! is fused, so every instruction set gives the same bits.
 
 use std::ops::{Add, Mul, Sub};
 
-use fearless_simd::{f32x8, mask32x8, prelude::*, u32x8};
+use fearless_simd::{f32x8, f32x16, mask32x16, prelude::*, u32x16};
 
-pub(super) const LANES: usize = 8;
+pub(super) const LANES: usize = 16;
 
 /// Added to a squared length before dividing by it, so that a vanishing vector gives zero.
 pub(super) const TINY: f32 = 1e-36;
@@ -40,7 +40,7 @@ impl Indices {
 
     /// Appends the first `count` lanes.
     #[inline(always)]
-    pub fn push<S: Simd>(&mut self, indices: u32x8<S>, count: usize) {
+    pub fn push<S: Simd>(&mut self, indices: u32x16<S>, count: usize) {
         if self.buffer.len() < self.len + LANES {
             self.grow();
         }
@@ -50,7 +50,7 @@ impl Indices {
 
     /// Appends the lanes of `mask`, and returns their count.
     #[inline(always)]
-    pub fn push_where<S: Simd>(&mut self, indices: u32x8<S>, mask: mask32x8<S>) -> usize {
+    pub fn push_where<S: Simd>(&mut self, indices: u32x16<S>, mask: mask32x16<S>) -> usize {
         let count = mask.to_bitmask().count_ones() as usize;
         self.push(indices.compress(mask), count);
         count
@@ -65,31 +65,39 @@ impl Indices {
 /// A point's x, y and z at time 0 and then at time 1, from its sweep's origin, and two unused places.
 #[derive(Clone, Copy)]
 #[repr(align(32))]
-pub(super) struct Path(pub [f32; LANES]);
+pub(super) struct Path(pub [f32; 8]);
 
-/// Eight of the paths, as positions at times 0 and 1. Three rounds of interleaving transpose them.
+/// Some of the paths, as positions at times 0 and 1. Three rounds of unzipping transpose them.
 #[inline(always)]
 pub(super) fn gather<S: Simd>(simd: S, paths: &[Path], points: &[u32; LANES]) -> [Vectors<S>; 2] {
-    let mut rows = [f32x8::splat(simd, 0.0); LANES];
-    for (row, &point) in rows.iter_mut().zip(points) {
-        *row = f32x8::load_array(simd, paths[point as usize].0);
+    let mut rows = [f32x16::splat(simd, 0.0); 8];
+    for (row, &[even, odd]) in rows.iter_mut().zip(points.as_chunks().0) {
+        let (even, odd) = (paths[even as usize].0, paths[odd as usize].0);
+        *row = f32x8::load_array(simd, even).combine(f32x8::load_array(simd, odd));
     }
-    let [x0, y0, z0, x1, y1, z1, ..] = interleave(interleave(interleave(rows)));
+    let [x0, y0, z0, x1, y1, z1, ..] = unzip(unzip(unzip(rows)));
     [Vectors { x: x0, y: y0, z: z0 }, Vectors { x: x1, y: y1, z: z1 }]
 }
 
+/// The even places of all the rows, and then the odd.
 #[inline(always)]
-fn interleave<S: Simd>([a, b, c, d, e, f, g, h]: [f32x8<S>; LANES]) -> [f32x8<S>; LANES] {
-    let (a, b, c, d) = (a.interleave(e), b.interleave(f), c.interleave(g), d.interleave(h));
-    [a.0, a.1, b.0, b.1, c.0, c.1, d.0, d.1]
+fn unzip<S: Simd>([a, b, c, d, e, f, g, h]: [f32x16<S>; 8]) -> [f32x16<S>; 8] {
+    let (a, b, c, d) = (a.deinterleave(b), c.deinterleave(d), e.deinterleave(f), g.deinterleave(h));
+    [a.0, b.0, c.0, d.0, a.1, b.1, c.1, d.1]
 }
 
-/// Eight vectors, by axis.
+/// `first` and the indices that follow it.
+#[inline(always)]
+pub(super) fn counting_from<S: Simd>(simd: S, first: usize) -> u32x16<S> {
+    u32x16::from_fn(simd, |lane| lane as u32) + first as u32
+}
+
+/// Sixteen vectors, by axis.
 #[derive(Clone, Copy)]
 pub(super) struct Vectors<S: Simd> {
-    pub x: f32x8<S>,
-    pub y: f32x8<S>,
-    pub z: f32x8<S>,
+    pub x: f32x16<S>,
+    pub y: f32x16<S>,
+    pub z: f32x16<S>,
 }
 
 impl<S: Simd> Vectors<S> {
@@ -99,7 +107,7 @@ impl<S: Simd> Vectors<S> {
     }
 
     #[inline(always)]
-    pub fn dot(self, other: Self) -> f32x8<S> {
+    pub fn dot(self, other: Self) -> f32x16<S> {
         self.x * other.x + self.y * other.y + self.z * other.z
     }
 
@@ -113,7 +121,7 @@ impl<S: Simd> Vectors<S> {
     }
 
     #[inline(always)]
-    pub fn norm_squared(self) -> f32x8<S> {
+    pub fn norm_squared(self) -> f32x16<S> {
         self.dot(self)
     }
 
@@ -135,7 +143,7 @@ impl<S: Simd> Vectors<S> {
 
     /// This vector in the lanes of `mask`, and `other` in the rest.
     #[inline(always)]
-    pub fn select(self, mask: mask32x8<S>, other: Self) -> Self {
+    pub fn select(self, mask: mask32x16<S>, other: Self) -> Self {
         Self {
             x: mask.select(self.x, other.x),
             y: mask.select(self.y, other.y),
@@ -162,11 +170,11 @@ impl<S: Simd> Sub for Vectors<S> {
     }
 }
 
-impl<S: Simd> Mul<f32x8<S>> for Vectors<S> {
+impl<S: Simd> Mul<f32x16<S>> for Vectors<S> {
     type Output = Self;
 
     #[inline(always)]
-    fn mul(self, factor: f32x8<S>) -> Self {
+    fn mul(self, factor: f32x16<S>) -> Self {
         Self { x: self.x * factor, y: self.y * factor, z: self.z * factor }
     }
 }

@@ -4,7 +4,7 @@
 //!
 //! 1. [`charts`] marks the patches of a surface that cannot cross themselves.
 //! 2. [`search`] walks the hierarchies of two [`Sweep`]s for features whose moving boxes meet.
-//! 3. [`screen`] settles most of those, eight at a time, by a separating plane.
+//! 3. [`screen`] settles most of those, sixteen at a time, by a separating plane.
 //! 4. [`impact`] advances the rest through time, in double precision.
 
 mod bounds;

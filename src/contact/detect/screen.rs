@@ -1,15 +1,15 @@
-//! Settles pairs of features eight at a time, in single precision, and passes on those in doubt.
+//! Settles pairs of features sixteen at a time, in single precision, and passes on those in doubt.
 //!
 //! Features are no nearer than their corners are along any axis, and no farther apart than any point of
 //! one is from any point of the other. So the nearest points found here need only be a good guess: a
 //! poor one costs time, but changes no answer.
 
-use fearless_simd::{Level, dispatch, f32x8, mask32x8, prelude::*, u32x8};
+use fearless_simd::{Level, dispatch, f32x16, mask32x16, prelude::*};
 
 use super::gaps::Gaps;
 use super::hull::Kind;
 use super::impact::TOLERANCE;
-use super::lanes::{Indices, LANES, TINY, Vectors, gather, set_bits};
+use super::lanes::{Indices, LANES, TINY, Vectors, counting_from, gather, set_bits};
 use super::search::Candidates;
 use super::{Encounter, Margins};
 
@@ -38,20 +38,20 @@ struct Screen<'a, S: Simd> {
     rounding: f32,
 }
 
-/// Eight pairs at times 0 and 1, and the error of their distances.
+/// Sixteen pairs at times 0 and 1, and the error of their distances.
 struct Batch<S: Simd> {
     start: Gaps<S>,
     end: Gaps<S>,
-    rounding: f32x8<S>,
+    rounding: f32x16<S>,
 }
 
 /// What is certain of each pair in a batch.
 struct Verdict<S: Simd> {
-    near: mask32x8<S>,
-    far: mask32x8<S>,
-    safe: mask32x8<S>,
-    impacts: mask32x8<S>,
-    time: f32x8<S>,
+    near: mask32x16<S>,
+    far: mask32x16<S>,
+    safe: mask32x16<S>,
+    impacts: mask32x16<S>,
+    time: f32x16<S>,
 }
 
 impl<'a, S: Simd> Screen<'a, S> {
@@ -71,7 +71,7 @@ impl<'a, S: Simd> Screen<'a, S> {
         let (simd, count) = (self.simd, self.pairs.len() as u32);
         let (mut near, mut doubtful) = (Indices::default(), Indices::default());
         for first in (0..count).step_by(LANES) {
-            let indices = u32x8::load_array(simd, [0, 1, 2, 3, 4, 5, 6, 7]) + first;
+            let indices = counting_from(simd, first as usize);
             let used = indices.simd_lt(count);
             let verdict = self.glance(&self.load(&indices.min(count - 1).to_array()));
             near.push_where(indices, used & verdict.safe & verdict.near);
@@ -98,8 +98,8 @@ impl<'a, S: Simd> Screen<'a, S> {
         let square = kinds[lead] == Kind::Edge;
         let mut corners = [[0; LANES]; 4];
         for (lane, &index) in indices.iter().enumerate() {
-            let [a, b, _] = sweeps[lead].hull.corners(slots[lead][index as usize]);
-            let [c, d, e] = sweeps[other].hull.corners(slots[other][index as usize]);
+            let [a, b, _] = sweeps[lead].hull.corners[slots[lead][index as usize] as usize];
+            let [c, d, e] = sweeps[other].hull.corners[slots[other][index as usize] as usize];
             for (corners, corner) in corners.iter_mut().zip(if square { [a, b, c, d] } else { [a, c, d, e] })
             {
                 corners[lane] = corner;
@@ -121,13 +121,13 @@ impl<'a, S: Simd> Screen<'a, S> {
         let Margins { core, floor, near } = self.margins;
         let (floor, near) = (*rounding + (core + floor) as f32, (core + near) as f32);
         let shortest = end.shortest();
-        let none = mask32x8::splat(self.simd, false);
+        let none = mask32x16::splat(self.simd, false);
         let mut verdict = Verdict {
             near: (shortest.norm_squared().sqrt() + *rounding).simd_lt(near),
             far: none,
             safe: none,
             impacts: none,
-            time: f32x8::splat(self.simd, 0.0),
+            time: f32x16::splat(self.simd, 0.0),
         };
         for axis in [shortest.unit(), end.normal(self.simd)] {
             let (before, after) = (start.least_along(axis), end.least_along(axis));
@@ -143,7 +143,7 @@ impl<'a, S: Simd> Screen<'a, S> {
         let Margins { core, floor, .. } = self.margins;
         let limit = *rounding + (core + floor) as f32;
         let reached = -*rounding + (core + (1.0 + TOLERANCE) * floor) as f32;
-        let whole = f32x8::splat(self.simd, 1.0);
+        let whole = f32x16::splat(self.simd, 1.0);
         let mut open = !verdict.safe;
         for step in 0..MOST_STEPS {
             let now = start.toward(end, verdict.time);

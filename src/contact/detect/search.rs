@@ -1,11 +1,11 @@
 //! Finds the pairs of features whose moving boxes meet.
 
-use fearless_simd::{Level, dispatch, prelude::*, u32x8};
+use fearless_simd::{Level, dispatch, prelude::*, u32x16};
 use rayon::prelude::*;
 
 use super::bounds::{Probes, Reach};
 use super::hull::{Kind, NONE};
-use super::lanes::{Indices, LANES, set_bits};
+use super::lanes::{Indices, LANES, counting_from, set_bits};
 use super::{Margins, Pair, Sweep, charts};
 
 /// A leaf that is this many times the size of a node is tested against it by planes as well as boxes.
@@ -31,7 +31,8 @@ impl Candidates<'_> {
 
     #[inline]
     pub fn pair(&self, index: usize) -> Pair {
-        let [a, b] = [0, 1].map(|side| self.sweeps[side].hull.feature(self.slots[side][index]));
+        let a = self.sweeps[0].hull.feature(self.slots[0][index]);
+        let b = self.sweeps[1].hull.feature(self.slots[1][index]);
         if self.symmetric && b < a { Pair(b, a) } else { Pair(a, b) }
     }
 }
@@ -194,7 +195,7 @@ impl<'a> Search<'a> {
         let around_other = self.reaches[1].probe(&second.fit().nodes[leaves[1]]);
         let bundles = &first.features(leaves[0])[groups.start - leaf.groups().start..];
         for ((group, bundle), probes) in groups.clone().zip(bundles).zip(probes.iter_mut()) {
-            probing.push_where(slots_of(simd, group), bundle.may_meet(simd, &around_other));
+            probing.push_where(counting_from(simd, group * LANES), bundle.may_meet(simd, &around_other));
             self.reaches[0].probes(simd, bundle, probes);
         }
         if probing.as_slice().is_empty() {
@@ -207,14 +208,14 @@ impl<'a> Search<'a> {
             if bundle.may_meet(simd, &around_first).all_false() {
                 continue;
             }
-            let (others, corners) = (slots_of(simd, group), second.hull.groups[group].corners);
+            let (others, corners) = (counting_from(simd, group * LANES), second.hull.groups[group].corners);
             for &slot in probing.as_slice() {
                 let probe = probes[slot as usize / LANES - groups.start].get(slot as usize % LANES);
                 let mut met = bundle.may_meet(simd, &probe);
                 if self.charts.is_some() {
-                    let [from, to, _] = first.hull.corners(slot);
+                    let [from, to, _] = first.hull.corners[slot as usize];
                     for corners in corners {
-                        let corners = u32x8::load_array(simd, corners);
+                        let corners = u32x16::load_array(simd, corners);
                         met &= corners.simd_ne(from) & corners.simd_ne(to);
                     }
                     if kinds[0] == kinds[1] {
@@ -222,13 +223,8 @@ impl<'a> Search<'a> {
                     }
                 }
                 let count = slots[1].push_where(others, met);
-                slots[0].push(u32x8::splat(simd, slot), count);
+                slots[0].push(u32x16::splat(simd, slot), count);
             }
         }
     }
-}
-
-#[inline(always)]
-fn slots_of<S: Simd>(simd: S, group: usize) -> u32x8<S> {
-    u32x8::load_array(simd, [0, 1, 2, 3, 4, 5, 6, 7]) + (group * LANES) as u32
 }

@@ -10,7 +10,8 @@ use super::lanes::Path;
 use super::{Margins, Pair, impact::Motion};
 use crate::Vec3;
 
-/// A surface moving from `start`, at time 0, to `end`, at time 1, with its bounds fitted.
+/// A surface moving from `start`, at time 0, to `end`, at time 1. It keeps the boxes that searches
+/// fit, so one sweep should serve them all.
 pub(crate) struct Sweep<'a> {
     pub(super) hull: &'a Hull,
     pub(super) start: &'a [Vec3],
@@ -33,6 +34,7 @@ pub(super) struct Fit {
 }
 
 impl<'a> Sweep<'a> {
+    /// Points should be finite. Those that are not may hide others, or make a search try every pair.
     pub fn new(hull: &'a Hull, start: &'a [Vec3], end: &'a [Vec3]) -> Self {
         let around = |points: &[Vec3]| extremes(hull.points.iter().map(|&point| points[point as usize]));
         let first = around(start);
