@@ -1,0 +1,65 @@
+"""Writes the node's geometry to a sequence of files."""
+
+import os
+import uuid
+from pathlib import Path
+
+import hou
+
+from ._node import note_edit
+from ._parms import Parms
+
+
+def bake(
+    node: hou.SopNode, first: int | None = None, last: int | None = None, files: str | None = None
+) -> list[Path]:
+    """Saves a file for each frame, each of them whole or not at all, and returns their paths.
+
+    The range and `files`, a path with `$F4` in it, are by default the node's. Raises `hou.Error`.
+    """
+    parms = Parms.at_start(node)
+    frames = frame_range(parms, first, last)
+    paths = [
+        Path(
+            parms.at(frame).text("bakefile") if files is None else hou.text.expandStringAtFrame(files, frame)
+        )
+        for frame in frames
+    ]
+    if len(set(paths)) < len(paths) or not paths[0].name:
+        raise hou.OperationFailed(f'"{paths[0]}" does not name a file for each frame. Put $F4 in the path.')
+    note_edit(node)
+    with hou.InterruptableOperation("Baking", open_interrupt_dialog=True) as operation:
+        for done, (frame, path) in enumerate(zip(frames, paths, strict=True)):
+            operation.updateProgress(done / len(frames))
+            geometry = node.geometryAtFrame(frame)
+            if geometry is None or node.errors():
+                raise hou.OperationFailed(
+                    f"{node.path()} failed at frame {frame}. " + " ".join(node.errors())
+                )
+            _save(geometry, path)
+    return paths
+
+
+def frame_range(parms: Parms, first: int | None = None, last: int | None = None) -> range:
+    first, last = parms.frame if first is None else first, parms.integer("endframe") if last is None else last
+    if last < first:
+        raise hou.OperationFailed(f"The end frame, {last}, is before the first, {first}.")
+    return range(first, last + 1)
+
+
+def _save(geometry: hou.Geometry, path: Path) -> None:
+    # The name ends as the real one does, because Houdini takes the format from the extension.
+    partial = path.with_name(f".partial-{uuid.uuid4().hex}-{path.name}")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            geometry.saveToFile(partial.as_posix())
+            with partial.open("rb+") as file:
+                os.fsync(file.fileno())
+            partial.replace(path)
+        finally:
+            partial.unlink(missing_ok=True)
+    except OSError as error:
+        raise hou.OperationFailed(f"{path} cannot be written: {error.strerror}.") from None
+    except hou.OperationFailed as error:
+        raise hou.OperationFailed(f"{path} cannot be written: {error.instanceMessage()}") from None

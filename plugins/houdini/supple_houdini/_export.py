@@ -1,0 +1,96 @@
+"""Writes the node's scene as a folder for `supple bake`."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import hou
+
+from supple import export as farm
+
+from ._bake import frame_range
+from ._controls import BodyControls, Controls, read_controls
+from ._parms import Parms
+from ._scene import Body, Scene, read_scene, read_start
+from ._world import GROUND, World, blame
+
+
+def export(node: hou.SopNode, folder: str | Path | None = None) -> Path:
+    """Exports the node's range, without simulating it, and returns the path of the scene file.
+
+    `folder` is by default the node's. Raises `hou.Error`, and then leaves an earlier export as it was.
+    """
+    parms = Parms.at_start(node)
+    numbers, folder = frame_range(parms), folder or parms.text("exportfolder")
+    if not folder:
+        raise hou.OperationFailed("Farm Folder is empty.")
+    with blame("Export"), hou.InterruptableOperation("Exporting", open_interrupt_dialog=True) as operation:
+        scene = read_scene(parms, read_start(parms), operation.updateProgress)
+        # What the solver refuses is better met here than on the farm.
+        World(scene, read_controls(parms, scene))
+
+        def frames() -> Iterator[farm.Frame]:
+            for done, number in enumerate(numbers):
+                operation.updateProgress(done / len(numbers))
+                yield _frame(scene, read_controls(parms.at(number), scene))
+
+        return farm.write(folder, _scene(scene, stress=bool(parms.text("stressattrib"))), frames())
+
+
+def _scene(scene: Scene, stress: bool) -> farm.Scene:
+    start, names = scene.start, [body.name for body in scene.bodies]
+    colliders = [farm.Collider(part.name, part.mesh(start.collider_positions)) for part in scene.colliders]
+    if start.ground is not None:
+        colliders.insert(0, farm.Collider(GROUND, farm.Plane(start.ground.point, start.ground.normal)))
+    return farm.Scene(
+        fps=hou.fps(),
+        bodies=[_body(body, scene) for body in scene.bodies],
+        colliders=colliders,
+        stitches=[
+            farm.Stitch((names[seam.bodies[0]], names[seam.bodies[1]]), seam.pairs) for seam in scene.stitches
+        ],
+        first_frame=start.frame,
+        stress=stress,
+        meters_per_unit=start.metres_per_unit,
+    )
+
+
+def _body(body: Body, scene: Scene) -> farm.Body:
+    return farm.Body(
+        body.name,
+        body.part.mesh(scene.start.positions),
+        kind=body.kind,
+        resolution=body.rule.resolution,
+        velocity=body.rule.velocity,
+        angular_velocity=body.rule.angular_velocity,
+        velocities=body.velocities,
+    )
+
+
+def _frame(scene: Scene, controls: Controls) -> farm.Frame:
+    colliders = [
+        farm.ColliderFrame(
+            friction=controls.collider_friction, positions=controls.collider_positions[part.points]
+        )
+        for part in scene.colliders
+    ]
+    if scene.start.ground is not None:
+        colliders.insert(0, farm.ColliderFrame(friction=controls.ground_friction))
+    return farm.Frame(
+        bodies=[_body_frame(body) for body in controls.bodies],
+        colliders=colliders,
+        settings=controls.settings,
+        time_scale=controls.time_scale,
+    )
+
+
+def _body_frame(controls: BodyControls) -> farm.BodyFrame:
+    return farm.BodyFrame(
+        material=controls.material,
+        pressure=controls.pressure,
+        self_collision=controls.self_collision,
+        young_scale=controls.young_scale,
+        density_scale=controls.density_scale,
+        rest_positions=controls.rest_positions,
+        forces=controls.forces,
+        pins=controls.pins,
+    )

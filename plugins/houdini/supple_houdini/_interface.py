@@ -1,0 +1,273 @@
+"""The node's parameters. Scenes store them by name, so a name never changes or takes a new meaning."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple, get_args
+
+import hou
+
+import supple
+
+# Stored on each node. Raise it when a parameter is added, and read older nodes as they were meant.
+SETTINGS_VERSION = 1
+
+AUTOMATIC = "auto"
+DEFAULT_PRESET = "default"
+
+SHOW_PRESETS = 'import supple_houdini; supple_houdini.show_presets(kwargs["node"])'
+
+
+class MaterialNumber(NamedTuple):
+    """A field of `supple.Material`, which is also its parameter's name."""
+
+    name: str
+    label: str
+    slider: float
+    help: str
+
+
+MATERIAL_NUMBERS = [
+    MaterialNumber("young", "Young's Modulus (Pa)", 1e7, "Higher is stiffer."),
+    MaterialNumber("poisson", "Poisson's Ratio", 0.499, "From 0 to 0.4999. Higher keeps volume better."),
+    MaterialNumber("density", "Density (kg/m^3)", 8000, "Water is 1000."),
+    MaterialNumber("damping", "Damping (s)", 0.05, "Calms vibration, and never slows rigid motion."),
+    MaterialNumber("friction", "Friction", 1.5, "Two that touch combine by their geometric mean."),
+    MaterialNumber("drag", "Air Drag", 2, "About 1 for a flat sheet. Wind acts only through drag."),
+    MaterialNumber("thickness", "Shell Thickness (m)", 0.01, "Without an override, pscale gives half of it."),
+    MaterialNumber("radius", "Rod Radius (m)", 0.05, "Without an override, pscale gives it."),
+    MaterialNumber("bending", "Bending", 2, "Multiplies a shell's or a rod's resistance to bending."),
+]
+
+
+def templates() -> list[hou.ParmTemplate]:
+    """Everything that is added to a Python SOP. Defaults are the library's."""
+    return [
+        hou.IntParmTemplate("settingsversion", "Settings Version", 1, (SETTINGS_VERSION,), is_hidden=True),
+        hou.FloatParmTemplate("simframe", "Frame", 1, is_hidden=True),
+        _button("reset", "Reset Simulation", "Empties the frame cache."),
+        _integer("startframe", "Start Frame", 1, (1, 240), "The frame whose geometry the run starts from."),
+        _tab("Materials", [_materials()]),
+        _tab("Pins", _pins()),
+        _tab("Forces", _forces()),
+        _tab("Colliders", _colliders()),
+        _tab("Attributes", _attributes()),
+        _tab("Solver", _solver()),
+        _tab("Bake", _bake()),
+    ]
+
+
+def _materials() -> hou.ParmTemplate:
+    presets = [DEFAULT_PRESET, *supple.presets()]
+    preset = _menu("preset#", "Preset", presets, DEFAULT_PRESET, "Gives each value that is not overridden.")
+    preset.setScriptCallback(SHOW_PRESETS)
+    preset.setScriptCallbackLanguage(hou.scriptLanguage.Python)
+    entries = [
+        _text(
+            "names#",
+            "Names",
+            "*",
+            "A pattern for the primitive attribute name. Primitives without one are called tetrahedra, "
+            "polygons or polylines. The last material that matches counts. What none matches passes through.",
+        ),
+        _menu(
+            "kind#",
+            "Simulate As",
+            [AUTOMATIC, *get_args(supple.Kind)],
+            AUTOMATIC,
+            "Auto makes solids of tetrahedra and of closed surfaces, and shells of open surfaces and of "
+            "closed ones with a shell's preset. Polylines are always rods.",
+        ),
+        preset,
+        *_overrides(),
+        hou.SeparatorParmTemplate("bodyseparator#"),
+        _integer(
+            "resolution#",
+            "Fill Resolution",
+            0,
+            (0, 100),
+            "Cells along the longest side of a surface that is filled as a solid. 0 is automatic.",
+        ),
+        _menu(
+            "selfcollision#",
+            "Self Collision",
+            [AUTOMATIC, "on", "off"],
+            AUTOMATIC,
+            "Auto is on for shells and rods, and off for solids.",
+        ),
+        _number("pressure#", "Pressure (Pa)", 0, (0, 1000), "Inside a closed surface, above the air's."),
+        _vector("velocity#", "Velocity (m/s)", (0, 0, 0), "At the start. It is added to the attribute v."),
+        _vector("spin#", "Spin (deg/s)", (0, 0, 0), "At the start, about the centre of mass."),
+    ]
+    return hou.FolderParmTemplate("materials", "Materials", entries, hou.folderType.TabbedMultiparmBlock)
+
+
+def _overrides() -> Iterator[hou.ParmTemplate]:
+    default = supple.Material()
+    values = [
+        _menu("model#", "Model", get_args(supple.Model), default.model, "The elastic law."),
+        *(
+            _number(f"{name}#", label, getattr(default, name), (0, slider), help)
+            for name, label, slider, help in MATERIAL_NUMBERS
+        ),
+    ]
+    for value in values:
+        toggle = f"override{value.name()}"
+        value.setConditional(hou.parmCondType.DisableWhen, f"{{ {toggle} == 0 }}")
+        yield hou.ToggleParmTemplate(
+            toggle,
+            f"Override {value.label()}",
+            is_label_hidden=True,
+            join_with_next=True,
+            help="Uses this value and not the preset's.",
+            script_callback=SHOW_PRESETS,
+            script_callback_language=hou.scriptLanguage.Python,
+        )
+        yield value
+
+
+def _pins() -> list[hou.ParmTemplate]:
+    return [
+        _text("pingroup", "Pin Group", "", "Points that follow the input exactly, as with pintoanimation."),
+        _text("softpingroup", "Soft Pin Group", "", "Points that a spring pulls toward the input."),
+        _number("softpinfrequency", "Soft Pin Frequency (Hz)", 5, (0, 30), "Higher follows more closely."),
+        _text("softpinattrib", "Frequency Multiplier", "pinweight", "A point attribute. 0 lets a point go."),
+    ]
+
+
+def _forces() -> list[hou.ParmTemplate]:
+    default = supple.Settings()
+    x, y, z = default.gravity
+    return [
+        _vector("gravity", "Gravity (m/s^2)", (x, z, y), "In the object's space."),
+        _vector("wind", "Wind (m/s)", default.wind, "The air's velocity. It acts on materials with drag."),
+    ]
+
+
+def _colliders() -> list[hou.ParmTemplate]:
+    friction = supple.Material().friction
+    ground = [
+        _vector("groundposition", "Ground Position", (0, 0, 0), "Any point of the plane, in scene units."),
+        _vector("groundnormal", "Ground Normal", (0, 1, 0), "Points to the free side."),
+        _number("groundfriction", "Ground Friction", friction, (0, 1.5), "Coulomb's coefficient."),
+    ]
+    for template in ground:
+        template.setConditional(hou.parmCondType.DisableWhen, "{ useground == 0 }")
+    return [
+        _number("colliderfriction", "Friction", friction, (0, 1.5), "Of the colliders on the second input."),
+        hou.ToggleParmTemplate("useground", "Ground Plane", help="Adds a plane without edges as a collider."),
+        *ground,
+    ]
+
+
+def _attributes() -> list[hou.ParmTemplate]:
+    return [
+        _text("stiffnessattrib", "Stiffness Multiplier", "stiffness", "Multiplies Young's modulus."),
+        _text("densityattrib", "Density Multiplier", "massdensity", "Multiplies the density."),
+        _text("restattrib", "Rest Position", "", "The shape that is free of stress. It may be animated."),
+        _text("forceattrib", "Force", "", "A force on each point, in newtons."),
+        _text("stitchattrib", "Stitch To", "weld", "The id or number of the point to sew each to, or -1."),
+        hou.SeparatorParmTemplate("outputseparator"),
+        _text("stressattrib", "Output Stress", "stress", "The von Mises stress, in Pa."),
+        _text("strainattrib", "Output Strain", "", "The largest stretch less 1. Negative in compression."),
+    ]
+
+
+def _solver() -> list[hou.ParmTemplate]:
+    default = supple.Settings()
+    return [
+        _number("timescale", "Time Scale", 1, (0.01, 4), "Simulated seconds in a second of the timeline."),
+        _integer("substeps", "Substeps", 0, (0, 20), "0 takes short steps only when they are needed."),
+        _menu("method", "Method", get_args(supple.Method), default.method, "Coupled is the faster."),
+        _menu(
+            "integrator",
+            "Integrator",
+            get_args(supple.Integrator),
+            default.integrator,
+            "BDF2 keeps wobble and spin alive. Backward Euler calms them.",
+        ),
+        _number(
+            "tolerance",
+            "Tolerance",
+            default.tolerance,
+            (0, 0.01),
+            "A substep is done when an iteration moves a body by less than this times its size.",
+        ),
+        _integer("maxiterations", "Max Iterations", default.max_iterations, (1, 200), "In each substep."),
+        _integer(
+            "inneriterations",
+            "Inner Iterations",
+            default.inner_iterations,
+            (1, 20),
+            "The most alternations in an iteration of the alternating method.",
+        ),
+        _integer("threads", "Threads", 0, (0, 64), "0 is one for each core. It never changes a result."),
+        _number(
+            "cachememory",
+            "Cache Memory (MB)",
+            2000,
+            (0, 16000),
+            "Frames that do not fit are simulated again when you return to them.",
+        ),
+    ]
+
+
+def _bake() -> list[hou.ParmTemplate]:
+    return [
+        _integer("endframe", "End Frame", 240, (1, 240), "The last frame to bake or export."),
+        _path("bakefile", "Files", "$HIP/geo/$HIPNAME.$OS.$F4.bgeo.sc", hou.fileType.Geometry),
+        _button("bake", "Bake to Disk", "Writes a file for each frame. Read them with a File SOP."),
+        hou.SeparatorParmTemplate("exportseparator"),
+        _path("exportfolder", "Farm Folder", "$HIP/farm/$HIPNAME.$OS", hou.fileType.Directory),
+        _button("export", "Export for the Farm", "Writes a scene for supple bake, which needs no licence."),
+    ]
+
+
+def _tab(label: str, entries: list[hou.ParmTemplate]) -> hou.ParmTemplate:
+    return hou.FolderParmTemplate(f"{label.lower()}tab", label, entries)
+
+
+def _number(
+    name: str, label: str, default: float, slider: tuple[float, float], help: str
+) -> hou.ParmTemplate:
+    return hou.FloatParmTemplate(name, label, 1, (float(default),), *slider, help=help)
+
+
+def _integer(name: str, label: str, default: int, slider: tuple[int, int], help: str) -> hou.ParmTemplate:
+    return hou.IntParmTemplate(name, label, 1, (default,), *slider, help=help)
+
+
+def _vector(name: str, label: str, default: Sequence[float], help: str) -> hou.ParmTemplate:
+    return hou.FloatParmTemplate(name, label, 3, tuple(map(float, default)), help=help)
+
+
+def _text(name: str, label: str, default: str, help: str) -> hou.ParmTemplate:
+    return hou.StringParmTemplate(name, label, 1, (default,), help=help)
+
+
+def _menu(name: str, label: str, tokens: Sequence[str], default: str, help: str) -> hou.ParmTemplate:
+    """A menu that stores its token and not its place, so that items can be added."""
+    labels = [token.upper() if token in ("arap", "bdf2") else token.title() for token in tokens]
+    return hou.StringParmTemplate(
+        name, label, 1, (default,), menu_items=tokens, menu_labels=labels, help=help
+    )
+
+
+def _path(name: str, label: str, default: str, file_type: hou.EnumValue) -> hou.ParmTemplate:
+    return hou.StringParmTemplate(
+        name,
+        label,
+        1,
+        (default,),
+        string_type=hou.stringParmType.FileReference,
+        file_type=file_type,
+        help="Where the button below writes. Missing folders are made.",
+    )
+
+
+def _button(name: str, label: str, help: str) -> hou.ParmTemplate:
+    return hou.ButtonParmTemplate(
+        name,
+        label,
+        help=help,
+        script_callback=f'import supple_houdini; supple_houdini.press(kwargs["node"], "{name}")',
+        script_callback_language=hou.scriptLanguage.Python,
+    )

@@ -1,0 +1,95 @@
+"""What the shelf tool and the node's buttons do."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+
+import hou
+
+import supple
+
+from ._bake import bake
+from ._export import export
+from ._interface import templates
+from ._node import reset
+from ._parms import find
+
+COOK = "import supple_houdini\n\nsupple_houdini.cook(hou.pwd())\n"
+
+
+def create(source: hou.SopNode) -> hou.SopNode:
+    """Adds a supple node after `source`, and displays it."""
+    # These need the library, so a package that does not load leaves no broken node behind.
+    spare = templates()
+    node = source.createOutputNode("python")
+    node.setName("supple1", unique_name=True)
+    group = node.parmTemplateGroup()
+    for own in group.entries():
+        group.hide(own.name(), True)
+    for template in spare:
+        group.append(template)
+    node.setParmTemplateGroup(group)
+
+    find(node, "materials").set(1)
+    find(node, "startframe").set(round(hou.playbar.frameRange()[0]))
+    find(node, "endframe").setExpression("$FEND", hou.exprLanguage.Hscript)
+    find(node, "simframe").setExpression("$FF", hou.exprLanguage.Hscript)
+    find(node, "python").set(COOK)
+    node.moveToGoodPosition(move_inputs=False, move_outputs=False, move_unconnected=False)
+    node.setDisplayFlag(True)
+    node.setRenderFlag(True)
+    return node
+
+
+def create_from_selection() -> list[hou.SopNode]:
+    """The shelf tool: adds a supple node after each selected SOP, or else in each selected object."""
+    nodes: list[hou.SopNode] = []
+    with _reported():
+        selected: Sequence[hou.Node | None] = hou.selectedNodes()
+        # An object stays selected while the user works inside it.
+        if not _sops(selected):
+            selected = [node.displayNode() for node in selected if isinstance(node, hou.ObjNode)]
+        nodes = [create(source) for source in _sops(selected)]
+        if not nodes:
+            raise hou.OperationFailed("Select the geometry to simulate: an object, or a node inside one.")
+    for node in nodes:
+        node.setSelected(True, clear_all_selected=node is nodes[0])
+    return nodes
+
+
+def press(node: hou.SopNode, button: str) -> None:
+    """Does what the button of that name does."""
+    with _reported():
+        if button == "bake":
+            paths = bake(node)
+            _say(f"Baked {len(paths)} frames to {paths[0].parent}")
+        elif button == "export":
+            _say(f"Exported. Run: supple bake {export(node)} --out caches")
+        else:
+            reset(node)
+            # The node shows its own errors.
+            with suppress(hou.OperationFailed):
+                node.cook(force=True)
+
+
+def _sops(nodes: Sequence[hou.Node | None]) -> list[hou.SopNode]:
+    return [node for node in nodes if isinstance(node, hou.SopNode)]
+
+
+@contextmanager
+def _reported() -> Iterator[None]:
+    """Shows an error in a dialog and not as a traceback. Without an interface, the script gets it."""
+    try:
+        yield
+    except (hou.Error, supple.SuppleError) as error:
+        if not hou.isUIAvailable():
+            raise
+        if isinstance(error, hou.OperationInterrupted):
+            _say("Interrupted")
+        else:
+            text = error.instanceMessage() if isinstance(error, hou.Error) else str(error)
+            hou.ui.displayMessage(text, severity=hou.severityType.Error)
+
+
+def _say(message: str) -> None:
+    if hou.isUIAvailable():
+        hou.ui.setStatusMessage(message)

@@ -1,0 +1,151 @@
+"""A scene in a solver."""
+
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import contextmanager, suppress
+
+import hou
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+import supple
+
+from ._cache import Frame
+from ._controls import BodyControls, Controls
+from ._scene import Body, Scene
+
+GROUND = "ground"
+SECONDS_BETWEEN_PULSES = 0.1
+POINTS_NAMED_IN_A_WARNING = 20
+
+
+@contextmanager
+def blame(culprit: str) -> Iterator[None]:
+    """Turns the library's errors into node errors that say what they are about."""
+    try:
+        yield
+    except supple.SuppleError as error:
+        raise hou.NodeError(f"{culprit}: {error}") from None
+
+
+class World:
+    def __init__(self, scene: Scene, controls: Controls) -> None:
+        self._scene, start = scene, scene.start
+        with blame("Solver"):
+            self.solver = supple.Solver(controls.settings)
+        self._bodies = [self._add(*pair) for pair in zip(scene.bodies, controls.bodies, strict=True)]
+        for stitch in scene.stitches:
+            first, second = stitch.bodies
+            with blame(f'Stitches of "{scene.bodies[first].name}" to "{scene.bodies[second].name}"'):
+                self._bodies[first].stitch(self._bodies[second], stitch.pairs)
+        self._ground = None
+        if start.ground is not None:
+            with blame("Ground plane"):
+                self._ground = self.solver.add_plane(start.ground.point, start.ground.normal, name=GROUND)
+        self._colliders = []
+        for part in scene.colliders:
+            with blame(f'Collider "{part.name}"'):
+                mesh = part.mesh(start.collider_positions)
+                self._colliders.append(self.solver.add_mesh_collider(mesh, name=part.name))
+        self._apply(controls, start.frame)
+
+    def step(self, controls: Controls, frame: int, pulse: Callable[[], None]) -> Frame:
+        """Advances to `frame`, or raises and changes nothing. If `pulse` raises, the step is cancelled."""
+        before = self.solver.snapshot()
+        try:
+            self._apply(controls, frame)
+            with blame(f"Frame {frame}"):
+                statistics = self._run(controls.time_scale / controls.fps, pulse)
+        except BaseException:
+            self.solver.restore(before)
+            raise
+        warnings = [self._describe(warning) for warning in self.solver.warnings()]
+        if not statistics.converged:
+            warnings.append("The solver did not converge. Raise Max Iterations or Substeps if it shows.")
+        return self.result(controls, tuple(f"Frame {frame}: {text}" for text in warnings))
+
+    def result(self, controls: Controls, warnings: tuple[str, ...] = ()) -> Frame:
+        def gather(read: Callable[[supple.Body], ArrayLike], factor: float) -> NDArray[np.float32]:
+            return np.array(np.concatenate([read(body) for body in self._bodies]) * factor, np.float32)
+
+        units_per_metre = 1 / self._scene.start.metres_per_unit
+        return Frame(
+            positions=gather(supple.Body.positions, units_per_metre),
+            # Motion blur wants the speed along the timeline.
+            velocities=gather(supple.Body.velocities, units_per_metre * controls.time_scale),
+            stress=gather(supple.Body.stress, 1),
+            strain=gather(supple.Body.strain, 1),
+            warnings=warnings,
+        )
+
+    def _add(self, body: Body, controls: BodyControls) -> supple.Body:
+        with blame(f'Body "{body.name}"'):
+            added = self.solver.add_body(
+                body.part.mesh(self._scene.start.positions),
+                controls.material,
+                name=body.name,
+                kind=body.kind,
+                resolution=body.rule.resolution,
+                self_collision=controls.self_collision,
+                velocity=body.rule.velocity,
+                angular_velocity=body.rule.angular_velocity,
+            )
+            if body.velocities is not None:
+                added.set_velocities(added.velocities() + body.velocities)
+        return added
+
+    def _apply(self, controls: Controls, frame: int) -> None:
+        """Sets every control, changed or not: the solver passes over what it already has."""
+        with blame(f"Solver at frame {frame}"):
+            self.solver.set_settings(controls.settings)
+        for body, handle, wanted in zip(self._scene.bodies, self._bodies, controls.bodies, strict=True):
+            with blame(f'Body "{body.name}" at frame {frame}'):
+                _control(handle, wanted)
+        if self._ground is not None:
+            with blame(f"Ground plane at frame {frame}"):
+                self._ground.set_friction(controls.ground_friction)
+        for part, collider in zip(self._scene.colliders, self._colliders, strict=True):
+            with blame(f'Collider "{part.name}" at frame {frame}'):
+                collider.set_friction(controls.collider_friction)
+                collider.deform(controls.collider_positions[part.points])
+
+    def _run(self, seconds: float, pulse: Callable[[], None]) -> supple.Statistics:
+        """Steps on another thread, because only this one may ask Houdini about Esc."""
+        with ThreadPoolExecutor(1) as worker:
+            step = worker.submit(self.solver.step, seconds)
+            try:
+                while not wait([step], SECONDS_BETWEEN_PULSES).done:
+                    pulse()
+            except BaseException:
+                self.solver.cancel()
+                if not isinstance(step.exception(), supple.CancelledError):
+                    # The step ended first, and left the request for the next one.
+                    with suppress(supple.CancelledError):
+                        self.solver.step(seconds)
+                raise
+            return step.result()
+
+    def _describe(self, warning: supple.StepWarning) -> str:
+        points = self._scene.bodies[self._bodies.index(warning.body)].part.points[warning.vertices]
+        listed = " ".join(map(str, points[:POINTS_NAMED_IN_A_WARNING]))
+        more = len(points) - POINTS_NAMED_IN_A_WARNING
+        return f"{warning.message} (points {listed}{f' and {more} more' if more > 0 else ''})"
+
+
+def _control(body: supple.Body, controls: BodyControls) -> None:
+    body.set_material(controls.material)
+    if controls.self_collision is not None:
+        body.set_self_collision(controls.self_collision)
+    body.set_pressure(controls.pressure)
+    body.set_young_scale(controls.young_scale)
+    body.set_density_scale(controls.density_scale)
+    body.set_forces(controls.forces)
+    if controls.rest_positions is not None:
+        body.set_rest_positions(controls.rest_positions)
+    is_free = np.ones(body.vertex_count, np.bool_)
+    for pins in controls.pins:
+        is_free[np.asarray(pins.vertices)] = False
+        body.pin(pins.vertices, pins.frequency)
+        if pins.targets is not None:
+            body.move_pins(pins.vertices, pins.targets)
+    body.unpin(np.flatnonzero(is_free))
