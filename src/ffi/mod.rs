@@ -61,3 +61,6 @@ mod usd;
 
 #[deny(unsafe_op_in_unsafe_fn)]
 mod boundary;
+
+#[cfg(test)]
+mod tests;

@@ -10,7 +10,7 @@ use super::status::SuppleStatus;
 use super::values::{SuppleInput, SuppleOutput};
 use crate::Error;
 use crate::cache::{Pc2Reader, Pc2Writer};
-use crate::error::require_finite;
+use crate::error::require;
 
 pub struct SupplePc2Reader {
     reader: Exclusive<Pc2Reader>,
@@ -24,6 +24,19 @@ pub struct SupplePc2Writer {
 
 pub(super) fn unfinished<T>(writer: Option<T>) -> Outcome<T> {
     Ok(writer.ok_or_else(|| Error::InvalidArgument("writer is finished; it can only be destroyed".into()))?)
+}
+
+/// Copies `N` numbers for each vertex. Both formats store floats, so each must be finite as one.
+pub(super) unsafe fn read_sample<const N: usize>(
+    name: &str,
+    array: SuppleInput,
+    vertex_count: usize,
+) -> Outcome<Vec<[f64; N]>> {
+    let items = array.per_vertex(name, vertex_count)?.read::<N>(name)?;
+    if let Some(at) = items.iter().position(|item| !item.iter().all(|&x| (x as f32).is_finite())) {
+        require(false, &format!("{name}[{at}]"), format_args!("{:?}", items[at]), "finite as a float")?;
+    }
+    Ok(items)
 }
 
 /// Opens a PC2 file as a new reader, which you destroy. A file that is cut short is refused. On failure
@@ -133,10 +146,7 @@ pub unsafe extern "C" fn supple_pc2_writer_append(
 ) -> SuppleStatus {
     guard(|| {
         let SupplePc2Writer { writer, vertex_count } = borrow("writer", writer)?;
-        let positions = positions.per_vertex("positions", *vertex_count)?.read("positions")?;
-        for (vertex, position) in positions.iter().enumerate() {
-            require_finite(format_args!("positions[{vertex}]"), position)?;
-        }
+        let positions = read_sample("positions", positions, *vertex_count)?;
         Ok(unfinished(writer.write("writer")?.as_mut())?.append(&positions)?)
     })
 }

@@ -10,7 +10,7 @@ use super::boundary::{
     self, Exclusive, Options, Outcome, borrow, create, destroy, guard, mirror, slot, text,
 };
 use super::mesh::SuppleMesh;
-use super::pc2::unfinished;
+use super::pc2::{read_sample, unfinished};
 use super::status::SuppleStatus;
 use super::values::{SuppleInput, SuppleKind};
 use crate::cache::{Sample, UpAxis, UsdBody, UsdOptions, UsdWriter};
@@ -116,11 +116,11 @@ impl SuppleUsdSample {
     unsafe fn decode(self, vertex_count: usize) -> Outcome<Sample> {
         let optional = |name, array: SuppleInput| -> Outcome<Vec<f64>> {
             let count = if array.count == 0 { 0 } else { vertex_count };
-            Ok(array.per_vertex(name, count)?.read::<1>(name)?.into_flattened())
+            Ok(read_sample::<1>(name, array, count)?.into_flattened())
         };
         Ok(Sample {
-            positions: self.positions.per_vertex("positions", vertex_count)?.read("positions")?,
-            velocities: self.velocities.per_vertex("velocities", vertex_count)?.read("velocities")?,
+            positions: read_sample("positions", self.positions, vertex_count)?,
+            velocities: read_sample("velocities", self.velocities, vertex_count)?,
             stress: optional("stress", self.stress)?,
             strain: optional("strain", self.strain)?,
         })

@@ -12,6 +12,9 @@ TARGET=${CARGO_TARGET_DIR:-$PWD/target}
 
 # The versions for every suite that has no reason to use others.
 export NUMPY=numpy==1.26.4 PYTEST=pytest==8.4.2 MYPY=mypy==1.18.2 RUFF=ruff==0.14.0
+# The environment that the sdk, python and packages suites share.
+# shellcheck disable=SC2034
+PYTHON_TOOLS=(numpy==2.2.6 "$PYTEST" "$MYPY" "$RUFF")
 
 # need_packages NAME...: installs those of these Debian packages that are missing.
 need_packages() {

@@ -1,0 +1,17 @@
+# cmake -S examples/sdk -B build -DCMAKE_PREFIX_PATH=PREFIX && cmake --build build && ctest --test-dir build
+cmake_minimum_required(VERSION 3.16)
+project(supple_examples C CXX)
+
+find_package(supple 0.1 REQUIRED)
+
+add_executable(drop drop.c)
+target_compile_features(drop PRIVATE c_std_99)
+target_link_libraries(drop PRIVATE supple::static)
+
+add_executable(game_loop game_loop.cpp)
+target_compile_features(game_loop PRIVATE cxx_std_17)
+target_link_libraries(game_loop PRIVATE supple::supple)
+
+enable_testing()
+add_test(NAME drop COMMAND drop)
+add_test(NAME game_loop COMMAND game_loop)
