@@ -35,12 +35,11 @@ def positions(geometry: hou.Geometry) -> Floats:
     return values
 
 
-def factors(geometry: hou.Geometry, name: str) -> Floats:
-    """A multiplier for each point, which is 1 if the attribute is missing."""
+def factors(geometry: hou.Geometry, name: str) -> Floats | None:
+    """An attribute that is a multiplier."""
     values = read(geometry, name)
-    if values is None:
-        return np.ones(point_count(geometry))
-    require(values >= 0, name, "is negative")
+    if values is not None:
+        require(values >= 0, name, "is negative")
     return values
 
 

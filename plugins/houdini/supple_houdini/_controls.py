@@ -1,18 +1,23 @@
-"""What may change from frame to frame: keyed parameters, pins, painted values and colliders. In metres."""
+"""What may change from frame to frame: keyed parameters, pins, painted values and colliders. In metres.
 
-from dataclasses import dataclass, replace
+It is read into the types that the export takes, so that the farm gets just what the node simulates.
+"""
+
+from dataclasses import replace
 
 import hou
 import numpy as np
 
-import supple
-from supple.export import Pins
+from supple.export import BodyFrame, ColliderFrame, Pins
+from supple.export import Frame as Controls
 
 from . import _attributes
 from ._attributes import Floats, Indices
 from ._interface import AUTOMATIC
 from ._parms import Parms
 from ._scene import Body, Scene
+
+__all__ = ["Controls", "read_controls", "require_point_count"]
 
 # Painting starts from 0, and the solver needs a positive multiplier.
 SMALLEST_FACTOR = 1e-6
@@ -21,60 +26,33 @@ SMALLEST_FACTOR = 1e-6
 STOPS_POSITION = 1
 
 
-@dataclass(frozen=True)
-class BodyControls:
-    material: supple.Material
-    self_collision: bool | None
-    pressure: float
-    young_scale: Floats
-    density_scale: Floats
-    rest_positions: Floats | None
-    forces: Floats
-    pins: list[Pins]
-
-
-@dataclass(frozen=True)
-class Controls:
-    """The controls of the step that ends at a frame."""
-
-    fps: float
-    time_scale: float
-    settings: supple.Settings
-    bodies: list[BodyControls]
-    collider_positions: Floats
-    collider_friction: float
-    ground_friction: float
-
-
 def read_controls(parms: Parms, scene: Scene) -> Controls:
+    """Those of the step that ends at `parms.frame`. The ground, if any, is the first collider."""
     start, time_scale = scene.start, parms.number("timescale")
     if not time_scale > 0:
         raise hou.NodeError(f"Time Scale is {time_scale:g} at frame {parms.frame}; it must be above 0.")
-    points = _Points(parms, matching_input(parms, 0, len(start.positions)), start.metres_per_unit)
-    colliders = matching_input(parms, 1, len(start.collider_positions))
-    used = {body.rule.number for body in scene.bodies}
-    entries = {number: _Entry(parms, number) for number in used}
+    geometry, obstacles = parms.input(0), parms.input(1)
+    require_point_count(geometry, len(start.positions), "first", parms.frame)
+    require_point_count(obstacles, len(start.collider_positions), "second", parms.frame)
+
+    points = _Points(parms, geometry, start.metres_per_unit)
+    entries = {number: _Entry(parms, number) for number in {body.rule.number for body in scene.bodies}}
+    friction = parms.number("colliderfriction")
+    positions = _attributes.positions(obstacles) * start.metres_per_unit
+    ground = [] if start.ground is None else [ColliderFrame(friction=parms.number("groundfriction"))]
+    meshes = [ColliderFrame(friction=friction, positions=positions[part.points]) for part in scene.colliders]
     return Controls(
-        fps=hou.fps(),
-        time_scale=time_scale,
+        bodies=[_body_frame(body, entries[body.rule.number], points) for body in scene.bodies],
+        colliders=ground + meshes,
         settings=parms.settings(),
-        bodies=[_body_controls(body, entries[body.rule.number], points) for body in scene.bodies],
-        collider_positions=_attributes.positions(colliders) * start.metres_per_unit,
-        collider_friction=parms.number("colliderfriction"),
-        ground_friction=parms.number("groundfriction"),
+        time_scale=time_scale,
     )
 
 
-def matching_input(parms: Parms, index: int, count: int) -> hou.Geometry:
-    geometry = parms.input(index)
-    require_point_count(geometry, count, f"The {('first', 'second')[index]} input", parms.frame)
-    return geometry
-
-
-def require_point_count(geometry: hou.Geometry, count: int, source: str, frame: float) -> None:
+def require_point_count(geometry: hou.Geometry, count: int, which: str, frame: float) -> None:
     if (found := _attributes.point_count(geometry)) != count:
         raise hou.NodeError(
-            f"{source} has {found} points at frame {frame:g}, and {count} at the start frame. "
+            f"The {which} input has {found} points at frame {frame:g}, and {count} at the start frame. "
             "The number of points must not change."
         )
 
@@ -94,54 +72,54 @@ class _Points:
     """The attributes and groups of the first input, for all points."""
 
     def __init__(self, parms: Parms, geometry: hou.Geometry, scale: float) -> None:
-        def factors(parm: str) -> Floats:
-            return np.maximum(_attributes.factors(geometry, parms.text(parm)), SMALLEST_FACTOR)
+        def factors(parm: str) -> Floats | None:
+            values = _attributes.factors(geometry, parms.text(parm))
+            return None if values is None else np.maximum(values, SMALLEST_FACTOR)
 
-        def flags(name: str) -> Indices:
-            values = _attributes.read(geometry, name)
-            return np.zeros(len(self.young_scale), np.int64) if values is None else values.astype(np.int64)
-
-        def vectors(parm: str) -> Floats | None:
+        def vectors(parm: str, unit: float) -> Floats | None:
             name = parms.text(parm)
             values = _attributes.read(geometry, name, 3)
             if name and values is None:
-                raise hou.NodeError(
-                    f'The first input has no point attribute "{name}" at frame {parms.frame}.'
-                )
-            return values
+                raise hou.NodeError(f'There is no point attribute "{name}" at frame {parms.frame}.')
+            return None if values is None else values * unit
 
+        def flags(name: str) -> Indices:
+            values = _attributes.read(geometry, name)
+            return np.zeros(count, np.int64) if values is None else values.astype(np.int64)
+
+        count = _attributes.point_count(geometry)
         self.young_scale, self.density_scale = factors("stiffnessattrib"), factors("densityattrib")
-        self.forces, rest = vectors("forceattrib"), vectors("restattrib")
-        self.rest_positions = None if rest is None else rest * scale
+        self.forces, self.rest_positions = vectors("forceattrib", 1), vectors("restattrib", scale)
 
         targets = _attributes.read(geometry, "targetP", 3)
-        self.targets = (_attributes.positions(geometry) if targets is None else targets) * scale
-        self.frequencies = parms.number("softpinfrequency") * _attributes.factors(
-            geometry, parms.text("softpinattrib")
-        )
-        self.moving = _attributes.group(geometry, parms.text("pingroup")) | (flags("pintoanimation") != 0)
-        self.still = (flags("stopped") & STOPS_POSITION != 0) & ~self.moving
-        is_sprung = _attributes.group(geometry, parms.text("softpingroup")) & (self.frequencies != 0)
-        self.soft = is_sprung & ~self.moving & ~self.still
+        weights = _attributes.factors(geometry, parms.text("softpinattrib"))
+        self._targets = (_attributes.positions(geometry) if targets is None else targets) * scale
+        self._frequencies = parms.number("softpinfrequency") * (np.ones(count) if weights is None else weights)
+        self._moving = _attributes.group(geometry, parms.text("pingroup")) | (flags("pintoanimation") != 0)
+        self._still = (flags("stopped") & STOPS_POSITION != 0) & ~self._moving
+        is_sprung = _attributes.group(geometry, parms.text("softpingroup")) & (self._frequencies != 0)
+        self._soft = is_sprung & ~self._moving & ~self._still
 
     def pins(self, points: Indices) -> list[Pins]:
-        still, moving, soft = (np.flatnonzero(mask[points]) for mask in (self.still, self.moving, self.soft))
+        still, moving, soft = (np.flatnonzero(mask[points]) for mask in (self._still, self._moving, self._soft))
         return [
             Pins(still),
-            Pins(moving, targets=self.targets[points[moving]]),
-            Pins(soft, frequency=self.frequencies[points[soft]], targets=self.targets[points[soft]]),
+            Pins(moving, targets=self._targets[points[moving]]),
+            Pins(soft, frequency=self._frequencies[points[soft]], targets=self._targets[points[soft]]),
         ]
 
 
-def _body_controls(body: Body, entry: _Entry, points: _Points) -> BodyControls:
-    own = body.part.points
-    return BodyControls(
+def _body_frame(body: Body, entry: _Entry, points: _Points) -> BodyFrame:
+    def own(values: Floats | None) -> Floats | None:
+        return None if values is None else values[body.part.points]
+
+    return BodyFrame(
         material=replace(entry.preset, **{**body.section, **entry.overrides}),
         self_collision=entry.self_collision,
-        pressure=0.0 if body.kind == "rod" else entry.pressure,
-        young_scale=points.young_scale[own],
-        density_scale=points.density_scale[own],
-        rest_positions=None if points.rest_positions is None else points.rest_positions[own],
-        forces=np.zeros((len(own), 3)) if points.forces is None else points.forces[own],
-        pins=points.pins(own),
+        pressure=None if body.kind == "rod" else entry.pressure,
+        young_scale=own(points.young_scale),
+        density_scale=own(points.density_scale),
+        rest_positions=own(points.rest_positions),
+        forces=own(points.forces),
+        pins=points.pins(body.part.points),
     )

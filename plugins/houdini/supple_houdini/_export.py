@@ -8,7 +8,7 @@ import hou
 from supple import export as farm
 
 from ._bake import frame_range
-from ._controls import BodyControls, Controls, read_controls
+from ._controls import read_controls
 from ._parms import Parms
 from ._scene import Body, Scene, read_scene, read_start
 from ._world import GROUND, World, blame
@@ -31,7 +31,7 @@ def export(node: hou.SopNode, folder: str | Path | None = None) -> Path:
         def frames() -> Iterator[farm.Frame]:
             for done, number in enumerate(numbers):
                 operation.updateProgress(done / len(numbers))
-                yield _frame(scene, read_controls(parms.at(number), scene))
+                yield read_controls(parms.at(number), scene)
 
         return farm.write(folder, _scene(scene, stress=bool(parms.text("stressattrib"))), frames())
 
@@ -42,7 +42,7 @@ def _scene(scene: Scene, stress: bool) -> farm.Scene:
     if start.ground is not None:
         colliders.insert(0, farm.Collider(GROUND, farm.Plane(start.ground.point, start.ground.normal)))
     return farm.Scene(
-        fps=hou.fps(),
+        fps=start.fps,
         bodies=[_body(body, scene) for body in scene.bodies],
         colliders=colliders,
         stitches=[
@@ -63,34 +63,4 @@ def _body(body: Body, scene: Scene) -> farm.Body:
         velocity=body.rule.velocity,
         angular_velocity=body.rule.angular_velocity,
         velocities=body.velocities,
-    )
-
-
-def _frame(scene: Scene, controls: Controls) -> farm.Frame:
-    colliders = [
-        farm.ColliderFrame(
-            friction=controls.collider_friction, positions=controls.collider_positions[part.points]
-        )
-        for part in scene.colliders
-    ]
-    if scene.start.ground is not None:
-        colliders.insert(0, farm.ColliderFrame(friction=controls.ground_friction))
-    return farm.Frame(
-        bodies=[_body_frame(body) for body in controls.bodies],
-        colliders=colliders,
-        settings=controls.settings,
-        time_scale=controls.time_scale,
-    )
-
-
-def _body_frame(controls: BodyControls) -> farm.BodyFrame:
-    return farm.BodyFrame(
-        material=controls.material,
-        pressure=controls.pressure,
-        self_collision=controls.self_collision,
-        young_scale=controls.young_scale,
-        density_scale=controls.density_scale,
-        rest_positions=controls.rest_positions,
-        forces=controls.forces,
-        pins=controls.pins,
     )

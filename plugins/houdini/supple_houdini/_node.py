@@ -50,7 +50,7 @@ def cook(node: hou.SopNode) -> None:
     with blame("supple"), hou.InterruptableOperation("Supple", open_interrupt_dialog=True) as operation:
         session = _current_session(parms, now, operation.updateProgress)
         simulation = session.simulation
-        require_point_count(geometry, len(simulation.scene.start.positions), "The first input", now)
+        require_point_count(geometry, len(simulation.scene.start.positions), "first", now)
         before = simulation.frame(parms.at(math.floor(now)), operation.updateProgress)
         after = (
             before if now % 1 == 0 else simulation.frame(parms.at(math.ceil(now)), operation.updateProgress)

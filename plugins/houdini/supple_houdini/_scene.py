@@ -44,6 +44,7 @@ class Ground:
 @dataclass(frozen=True)
 class Start:
     frame: int
+    fps: float
     metres_per_unit: float
     rules: list[Rule]
     ground: Ground | None
@@ -94,6 +95,7 @@ def read_start(parms: Parms) -> Start:
     ground = Ground(np.multiply(parms.vector("groundposition"), scale), parms.vector("groundnormal"))
     return Start(
         frame=parms.frame,
+        fps=hou.fps(),
         metres_per_unit=scale,
         rules=[_rule(parms, number) for number in parms.material_numbers()],
         ground=ground if parms.integer("useground") else None,

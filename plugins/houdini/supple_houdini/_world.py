@@ -3,16 +3,20 @@
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager, suppress
+from typing import TypeVar
 
 import hou
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 import supple
+from supple.export import BodyFrame
 
 from ._cache import Frame
-from ._controls import BodyControls, Controls
+from ._controls import Controls
 from ._scene import Body, Scene
+
+Value = TypeVar("Value")
 
 GROUND = "ground"
 SECONDS_BETWEEN_PULSES = 0.1
@@ -38,15 +42,15 @@ class World:
             first, second = stitch.bodies
             with blame(f'Stitches of "{scene.bodies[first].name}" to "{scene.bodies[second].name}"'):
                 self._bodies[first].stitch(self._bodies[second], stitch.pairs)
-        self._ground = None
+        self._colliders: list[tuple[str, supple.Collider]] = []
         if start.ground is not None:
-            with blame("Ground plane"):
-                self._ground = self.solver.add_plane(start.ground.point, start.ground.normal, name=GROUND)
-        self._colliders = []
+            with blame(culprit := "Ground plane"):
+                plane = self.solver.add_plane(start.ground.point, start.ground.normal, name=GROUND)
+                self._colliders.append((culprit, plane))
         for part in scene.colliders:
-            with blame(f'Collider "{part.name}"'):
+            with blame(culprit := f'Collider "{part.name}"'):
                 mesh = part.mesh(start.collider_positions)
-                self._colliders.append(self.solver.add_mesh_collider(mesh, name=part.name))
+                self._colliders.append((culprit, self.solver.add_mesh_collider(mesh, name=part.name)))
         self._apply(controls, start.frame)
 
     def step(self, controls: Controls, frame: int, pulse: Callable[[], None]) -> Frame:
@@ -55,7 +59,7 @@ class World:
         try:
             self._apply(controls, frame)
             with blame(f"Frame {frame}"):
-                statistics = self._run(controls.time_scale / controls.fps, pulse)
+                statistics = self._run(controls.time_scale / self._scene.start.fps, pulse)
         except BaseException:
             self.solver.restore(before)
             raise
@@ -78,7 +82,7 @@ class World:
             warnings=warnings,
         )
 
-    def _add(self, body: Body, controls: BodyControls) -> supple.Body:
+    def _add(self, body: Body, controls: BodyFrame) -> supple.Body:
         with blame(f'Body "{body.name}"'):
             added = self.solver.add_body(
                 body.part.mesh(self._scene.start.positions),
@@ -87,11 +91,13 @@ class World:
                 kind=body.kind,
                 resolution=body.rule.resolution,
                 self_collision=controls.self_collision,
-                velocity=body.rule.velocity,
-                angular_velocity=body.rule.angular_velocity,
             )
-            if body.velocities is not None:
-                added.set_velocities(added.velocities() + body.velocities)
+            # Painted density moves the centre of mass, which the spin is about.
+            _set(added.set_density_scale, controls.density_scale)
+            positions = added.positions()
+            arms = positions - np.average(positions, axis=0, weights=added.masses())
+            velocities = np.add(body.rule.velocity, np.cross(body.rule.angular_velocity, arms))
+            added.set_velocities(velocities if body.velocities is None else velocities + body.velocities)
         return added
 
     def _apply(self, controls: Controls, frame: int) -> None:
@@ -101,13 +107,10 @@ class World:
         for body, handle, wanted in zip(self._scene.bodies, self._bodies, controls.bodies, strict=True):
             with blame(f'Body "{body.name}" at frame {frame}'):
                 _control(handle, wanted)
-        if self._ground is not None:
-            with blame(f"Ground plane at frame {frame}"):
-                self._ground.set_friction(controls.ground_friction)
-        for part, collider in zip(self._scene.colliders, self._colliders, strict=True):
-            with blame(f'Collider "{part.name}" at frame {frame}'):
-                collider.set_friction(controls.collider_friction)
-                collider.deform(controls.collider_positions[part.points])
+        for (culprit, collider), state in zip(self._colliders, controls.colliders, strict=True):
+            with blame(f"{culprit} at frame {frame}"):
+                _set(collider.set_friction, state.friction)
+                _set(collider.deform, state.positions)
 
     def _run(self, seconds: float, pulse: Callable[[], None]) -> supple.Statistics:
         """Steps on another thread, because only this one may ask Houdini about Esc."""
@@ -132,16 +135,19 @@ class World:
         return f"{warning.message} (points {listed}{f' and {more} more' if more > 0 else ''})"
 
 
-def _control(body: supple.Body, controls: BodyControls) -> None:
-    body.set_material(controls.material)
-    if controls.self_collision is not None:
-        body.set_self_collision(controls.self_collision)
-    body.set_pressure(controls.pressure)
-    body.set_young_scale(controls.young_scale)
-    body.set_density_scale(controls.density_scale)
-    body.set_forces(controls.forces)
-    if controls.rest_positions is not None:
-        body.set_rest_positions(controls.rest_positions)
+def _set(setter: Callable[[Value], None], value: Value | None) -> None:
+    if value is not None:
+        setter(value)
+
+
+def _control(body: supple.Body, controls: BodyFrame) -> None:
+    _set(body.set_material, controls.material)
+    _set(body.set_self_collision, controls.self_collision)
+    _set(body.set_pressure, controls.pressure)
+    _set(body.set_young_scale, controls.young_scale)
+    _set(body.set_density_scale, controls.density_scale)
+    _set(body.set_forces, controls.forces)
+    _set(body.set_rest_positions, controls.rest_positions)
     is_free = np.ones(body.vertex_count, np.bool_)
     for pins in controls.pins:
         is_free[np.asarray(pins.vertices)] = False
