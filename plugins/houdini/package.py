@@ -25,6 +25,7 @@ def contents(library: Path, platform: str) -> dict[str, Path]:
     # Unlike python3.11libs, this folder is on the path of every version of Python.
     modules = "supple/scripts/python"
     folders = {
+        "supple": ROOT.glob("LICENSE-*"),
         "supple/hython": (HERE / "hython").glob("*.py"),
         "supple/toolbar": (HERE / "toolbar").glob("*.shelf"),
         f"{modules}/supple": (ROOT / "plugins/python/supple").glob("*.py"),

@@ -47,6 +47,11 @@ def test_a_failed_write_leaves_the_old_file_whole_and_nothing_else(node, tmp_pat
     assert (files(tmp_path), path.read_bytes()) == (names(2), old)
 
 
+def test_without_an_interface_warnings_go_to_the_log(node, capsys):
+    supple_houdini.bake(edit(node, maxiterations=1, tolerance=1e-12), 2, 2)
+    assert "warning: Frame 2: The solver did not converge" in capsys.readouterr().err
+
+
 def test_esc_keeps_the_frames_that_are_done(node, tmp_path, session):
     session.has_interface = True
     session.escape_pressed = (tmp_path / "geo" / names(2)[0]).exists

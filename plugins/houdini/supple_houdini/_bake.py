@@ -1,6 +1,7 @@
 """Writes the node's geometry to a sequence of files."""
 
 import os
+import sys
 import uuid
 from pathlib import Path
 
@@ -37,6 +38,9 @@ def bake(
                     f"{node.path()} failed at frame {frame}. " + " ".join(node.errors())
                 )
             _save(geometry, path)
+            if not hou.isUIAvailable():
+                for warning in node.warnings():
+                    print(f"warning: {warning}", file=sys.stderr)
     return paths
 
 

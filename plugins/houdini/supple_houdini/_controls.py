@@ -4,12 +4,12 @@ It is read into the types that the export takes, so that the farm gets just what
 """
 
 from dataclasses import replace
+from typing import TypeAlias
 
 import hou
 import numpy as np
 
-from supple.export import BodyFrame, ColliderFrame, Pins
-from supple.export import Frame as Controls
+from supple.export import BodyFrame, ColliderFrame, Frame, Pins
 
 from . import _attributes
 from ._attributes import Floats, Indices
@@ -17,7 +17,7 @@ from ._interface import AUTOMATIC
 from ._parms import Parms
 from ._scene import Body, Scene
 
-__all__ = ["Controls", "read_controls", "require_point_count"]
+Controls: TypeAlias = Frame
 
 # Painting starts from 0, and the solver needs a positive multiplier.
 SMALLEST_FACTOR = 1e-6
@@ -94,14 +94,18 @@ class _Points:
         targets = _attributes.read(geometry, "targetP", 3)
         weights = _attributes.factors(geometry, parms.text("softpinattrib"))
         self._targets = (_attributes.positions(geometry) if targets is None else targets) * scale
-        self._frequencies = parms.number("softpinfrequency") * (np.ones(count) if weights is None else weights)
+        self._frequencies = parms.number("softpinfrequency") * (
+            np.ones(count) if weights is None else weights
+        )
         self._moving = _attributes.group(geometry, parms.text("pingroup")) | (flags("pintoanimation") != 0)
         self._still = (flags("stopped") & STOPS_POSITION != 0) & ~self._moving
         is_sprung = _attributes.group(geometry, parms.text("softpingroup")) & (self._frequencies != 0)
         self._soft = is_sprung & ~self._moving & ~self._still
 
     def pins(self, points: Indices) -> list[Pins]:
-        still, moving, soft = (np.flatnonzero(mask[points]) for mask in (self._still, self._moving, self._soft))
+        still, moving, soft = (
+            np.flatnonzero(mask[points]) for mask in (self._still, self._moving, self._soft)
+        )
         return [
             Pins(still),
             Pins(moving, targets=self._targets[points[moving]]),

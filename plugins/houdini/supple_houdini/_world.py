@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager, suppress
-from typing import TypeVar
 
 import hou
 import numpy as np
@@ -15,8 +14,6 @@ from supple.export import BodyFrame
 from ._cache import Frame
 from ._controls import Controls
 from ._scene import Body, Scene
-
-Value = TypeVar("Value")
 
 GROUND = "ground"
 SECONDS_BETWEEN_PULSES = 0.1
@@ -93,7 +90,8 @@ class World:
                 self_collision=controls.self_collision,
             )
             # Painted density moves the centre of mass, which the spin is about.
-            _set(added.set_density_scale, controls.density_scale)
+            if controls.density_scale is not None:
+                added.set_density_scale(controls.density_scale)
             positions = added.positions()
             arms = positions - np.average(positions, axis=0, weights=added.masses())
             velocities = np.add(body.rule.velocity, np.cross(body.rule.angular_velocity, arms))
@@ -109,8 +107,10 @@ class World:
                 _control(handle, wanted)
         for (culprit, collider), state in zip(self._colliders, controls.colliders, strict=True):
             with blame(f"{culprit} at frame {frame}"):
-                _set(collider.set_friction, state.friction)
-                _set(collider.deform, state.positions)
+                if state.friction is not None:
+                    collider.set_friction(state.friction)
+                if state.positions is not None:
+                    collider.deform(state.positions)
 
     def _run(self, seconds: float, pulse: Callable[[], None]) -> supple.Statistics:
         """Steps on another thread, because only this one may ask Houdini about Esc."""
@@ -135,19 +135,21 @@ class World:
         return f"{warning.message} (points {listed}{f' and {more} more' if more > 0 else ''})"
 
 
-def _set(setter: Callable[[Value], None], value: Value | None) -> None:
-    if value is not None:
-        setter(value)
-
-
 def _control(body: supple.Body, controls: BodyFrame) -> None:
-    _set(body.set_material, controls.material)
-    _set(body.set_self_collision, controls.self_collision)
-    _set(body.set_pressure, controls.pressure)
-    _set(body.set_young_scale, controls.young_scale)
-    _set(body.set_density_scale, controls.density_scale)
-    _set(body.set_forces, controls.forces)
-    _set(body.set_rest_positions, controls.rest_positions)
+    if controls.material is not None:
+        body.set_material(controls.material)
+    if controls.self_collision is not None:
+        body.set_self_collision(controls.self_collision)
+    if controls.pressure is not None:
+        body.set_pressure(controls.pressure)
+    if controls.young_scale is not None:
+        body.set_young_scale(controls.young_scale)
+    if controls.density_scale is not None:
+        body.set_density_scale(controls.density_scale)
+    if controls.forces is not None:
+        body.set_forces(controls.forces)
+    if controls.rest_positions is not None:
+        body.set_rest_positions(controls.rest_positions)
     is_free = np.ones(body.vertex_count, np.bool_)
     for pins in controls.pins:
         is_free[np.asarray(pins.vertices)] = False

@@ -91,7 +91,7 @@ class OpNode(Node):
     def __init__(self, *args):
         super().__init__(*args)
         self._templates = ParmTemplateGroup()
-        self._tuples = {}
+        self._tuples, self._parms = {}, {}
         self._cached_user_data, self._callbacks = {}, []
         self._cooked_at, self._cook_count, self._time_dependent, self._geometry = None, 0, False, None
 
@@ -115,12 +115,13 @@ class OpNode(Node):
                 other._invalidate(nodeEventType.InputDataChanged)
 
     def _make_parms(self):
-        old, self._tuples = self._tuples, {}
+        old, self._tuples, self._parms = self._tuples, {}, {}
 
         def make(template, instance):
             name = template.name().replace("#", instance)
             if template._defaults:
                 self._tuples[name] = old.get(name) or ParmTuple(self, template, name)
+                self._parms |= {parm.name(): parm for parm in self._tuples[name]._parms}
             is_multiparm = template._defaults and template._children
             for number in range(1, self.parm(name).eval() + 1) if is_multiparm else [instance]:
                 for child in template._children:
@@ -142,10 +143,10 @@ class OpNode(Node):
         self._make_parms()
 
     def parms(self):
-        return tuple(parm for parms in self._tuples.values() for parm in parms._parms)
+        return tuple(self._parms.values())
 
     def parm(self, parm_path):
-        return next((parm for parm in self.parms() if parm._name == parm_path), None)
+        return self._parms.get(parm_path)
 
     def parmTuple(self, parm_path):
         return self._tuples.get(parm_path)
