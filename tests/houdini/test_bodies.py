@@ -109,6 +109,12 @@ def test_pins_hold_or_follow_the_animation(attributes, parms, rise):
     assert_allclose(at(simulate(rising, **parms), 5)[TOP], block().moved(0, rise, 0).points[TOP], atol=1e-6)
 
 
+def test_a_pin_on_one_side_of_a_split_seam_holds():
+    split = Shape(sheet().points[np.ravel(sheet().polygons)], polygons=np.arange(16).reshape(4, 4).tolist())
+    node = simulate(split, pingroup="2", substeps=1)
+    assert_allclose(at(node, 6)[2], split.points[2], atol=1e-6)
+
+
 def test_stopping_only_rotation_is_no_pin():
     assert_array_equal(at(simulate(source(block(), stopped=flags(8, TOP, 2))), 4), at(simulate(block()), 4))
 

@@ -2,6 +2,7 @@
 
 import random
 import threading
+from itertools import chain, repeat
 
 import hou
 import numpy as np
@@ -174,6 +175,25 @@ def test_the_cache_keeps_to_its_limit_and_dropped_frames_come_back_the_same(shar
     for frame in [LAST, *random.Random(1).sample(range(1, LAST), 8), 1]:
         assert_array_equal(state(node, frame), expected[frame])
         assert cache(node).size <= max(limit, 2 * frame_size) + 1
+
+
+def test_any_mix_of_scrubs_edits_and_interruptions(session):
+    variants = [(Keyed(0.0, 5, 0.0), 0.0), (Keyed(0.0, 5, 2.0), 0.0), (Keyed(0.0, 5, 0.0), 0.2)]
+    expected = [straight(shot(floor(bump), gravityx=gravity)) for gravity, bump in variants]
+    chance, node, variant = random.Random(0), shot(), 0
+    for _ in range(40):
+        action, frame = chance.choice(["scrub", "edit", "limit", "interrupt"]), chance.randint(1, LAST)
+        if action == "edit":
+            variant = chance.randrange(len(variants))
+            gravity, bump = variants[variant]
+            set_builder(edit(node, gravityx=gravity).input(1), floor(bump))
+        elif action == "limit":
+            edit(node, cachememory=chance.choice([0.0, 0.02, 100.0]))
+        elif action == "interrupt":
+            session.escape_pressed = chain([False] * chance.randrange(6), repeat(True)).__next__
+            node.geometryAtFrame(chance.randint(1, LAST))
+            session.escape_pressed = lambda: False
+        assert_array_equal(state(node, frame), expected[variant][frame])
 
 
 def test_subframes_without_a_cache_step_each_frame_once(steps):
