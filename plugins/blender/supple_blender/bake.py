@@ -1,0 +1,137 @@
+"""A bake in progress, which a script runs to the end and the interface a slice at a time."""
+
+import time
+from collections import deque
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextlib import ExitStack
+from typing import ClassVar
+
+from bpy.types import Scene
+
+from . import cache, inspection, stack, status
+from .library import supple
+from .members import frame_range, members_of
+from .problems import Problem
+from .recording import Recording
+from .shot import Frame, Shot, at_first_frame
+from .simulation import Simulation
+
+_CHECKPOINT_SECONDS = 20.0
+_FRAMES_TO_ESTIMATE_BY = 20
+
+
+class Bake:
+    """Each step runs on a worker thread, which is inside the library throughout and never touches Blender."""
+
+    running: ClassVar["Bake | None"] = None
+
+    def __init__(self, scene: Scene, resume: bool) -> None:
+        checkpoint = _checkpoint_to_resume(scene) if resume else None
+        with ExitStack() as cleanup:
+            cleanup.enter_context(at_first_frame(scene))
+            self.shot = shot = Shot(scene)
+            self._simulation = simulation = Simulation(shot)
+            cleanup.enter_context(simulation.solver)
+            if checkpoint:
+                self._restore(checkpoint)
+            self.recording = Recording(shot, resume_at=checkpoint.frame if checkpoint else None)
+            cleanup.callback(self.recording.close)
+            self._positions = simulation.positions()
+            if not checkpoint:
+                self.recording.append(shot.start, self._positions, simulation.stresses())
+            self._worker = cleanup.enter_context(ThreadPoolExecutor(1))
+            self._cleanup = cleanup.pop_all()
+        self.unconverged = 0
+        self._step: tuple[Frame, Future[supple.Statistics]] | None = None
+        self._in_step_with_cache = True
+        self._checkpoint_due = 0.0
+        self._finish_times = deque([time.monotonic()], _FRAMES_TO_ESTIMATE_BY + 1)
+        Bake.running = self
+
+    @property
+    def progress(self) -> float:
+        first, last = self.shot.first_frame, self.shot.last_frame
+        return (self.recording.frame - first) / (last - first)
+
+    def describe(self) -> str:
+        text, times = f"Frame {self.recording.frame} of {self.shot.last_frame}", self._finish_times
+        if len(times) < 2:
+            return text
+        pace = (times[-1] - times[0]) / (len(times) - 1)
+        minutes, seconds = divmod(round(pace * (self.shot.last_frame - self.recording.frame)), 60)
+        return f"{text}, {minutes}:{seconds:02} left"
+
+    def run(self, seconds: float) -> bool:
+        """Works for about that long, and tells whether all is done. A step may go on after it returns."""
+        deadline = time.monotonic() + seconds
+        while self.recording.frame < self.shot.last_frame:
+            if not self._step:
+                frame = self.shot.read(self.recording.frame + 1, self._positions)
+                self._simulation.aim(frame)
+                self._step = frame, self._worker.submit(self._simulation.solver.step, frame.seconds)
+            left = deadline - time.monotonic()
+            if left <= 0 or not wait([self._step[1]], left).done:
+                return False
+            self._record()
+        return True
+
+    def close(self) -> None:
+        """Stops, and keeps what is done."""
+        Bake.running = None
+        status.forget()
+        with self._cleanup:
+            if self._step:
+                self._simulation.solver.cancel()
+                if not self._step[1].exception():
+                    self._record()
+            if self.recording.is_shown and self._in_step_with_cache:
+                self.recording.save_checkpoint(self._simulation.solver.snapshot())
+                inspection.store_warnings(self.shot, self._simulation)
+
+    def _record(self) -> None:
+        assert self._step
+        (frame, step), self._step = self._step, None
+        try:
+            self.unconverged += not step.result().converged
+        except supple.StepFailedError as error:
+            advice = "Try more Substeps, or a gentler motion there"
+            raise Problem(f"Frame {self.recording.frame + 1} failed: {error}. {advice}") from error
+        self._in_step_with_cache = False
+        self._positions = self._simulation.positions()
+        self.recording.append(frame, self._positions, self._simulation.stresses())
+        self._in_step_with_cache = True
+        self._simulation.collect_warnings(self.recording.frame)
+        self._finish_times.append(now := time.monotonic())
+        if now > self._checkpoint_due:
+            self.recording.save_checkpoint(self._simulation.solver.snapshot())
+            self._checkpoint_due = now + _CHECKPOINT_SECONDS
+
+    def _restore(self, checkpoint: cache.Checkpoint) -> None:
+        self._simulation.aim(self.shot.read(checkpoint.frame))
+        try:
+            self._simulation.solver.restore(checkpoint.snapshot)
+        except supple.InvalidSnapshotError as error:
+            raise Problem(f"This bake cannot be resumed: {error}. Bake it again") from error
+        tubes = (body.tube for body in self.shot.bodies if body.tube)
+        for tube, turns in zip(tubes, checkpoint.root_turns, strict=True):
+            tube.root_turns = turns
+
+
+def free(scene: Scene) -> None:
+    bodies = members_of(scene).bodies
+    folders = {stack.path_of(playing).parent for playing in stack.players(bodies)}
+    for obj in bodies:
+        stack.disconnect(obj)
+        obj.supple.warnings.clear()
+    for folder in folders:
+        cache.sweep(scene, folder)
+
+
+def _checkpoint_to_resume(scene: Scene) -> cache.Checkpoint:
+    found = status.survey(scene)
+    if found.state is status.State.BAKED:
+        raise Problem(f"The bake already reaches frame {frame_range(scene)[1]}. Extend the range to go on")
+    if found.state is not status.State.PARTIAL:
+        raise Problem(f"There is no bake to resume. {found.text}")
+    cache.gather(scene)
+    return cache.Checkpoint.read(cache.home(scene))

@@ -1,0 +1,226 @@
+"""A digest of all that a bake depends on, by which a stale one is known.
+
+It is the same at every frame and under any names: an animated value counts by its F-curve, and another
+data-block by its own digest.
+"""
+
+import hashlib
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import bpy
+import numpy as np
+from bpy import types
+from bpy.types import ID, Object, Scene, bpy_struct
+
+from . import stack
+from .animation import action_holders, curves_of
+from .geometry import floats, geometry_of, is_weight_attribute
+from .materials import metres_per_unit
+from .members import Members, frame_range, time_stretch
+
+_POSE = ("location", "rotation_mode", "rotation_euler", "rotation_quaternion", "rotation_axis_angle", "scale")
+_OBJECT = (
+    *_POSE,
+    *("delta_location", "delta_rotation_euler", "delta_rotation_quaternion", "delta_scale"),
+    *("parent", "parent_type", "parent_bone", "matrix_parent_inverse", "data"),
+)
+_PLAYBACK = ("frame_start", "frame_end", "action_frame_start", "scale", "repeat", "blend_type", "mute")
+_SOLVER = ("speed", "substeps", "method", "integrator", "tolerance", "max_iterations", "inner_iterations")
+# What only the interface uses, or Blender sets by itself. These are the starts of names.
+_IGNORED = (
+    *("rna_type", "name", "active", "is_active", "is_valid", "is_override", "select", "open_", "tag"),
+    *("show_expanded", "show_render", "show_in_editmode", "show_on_cage", "use_apply_on_spline", "texspace"),
+    *("use_fake_user", "use_extra_user", "is_runtime_data", "version", "preset", "stress_range"),
+)
+
+
+def fingerprint(scene: Scene, members: Members) -> tuple[str, dict[Object, bytes]]:
+    """Of the whole scene, and of each member."""
+    digests = _Digests()
+    each = {
+        obj: _hash([digests.of(obj), *digests.values(obj.supple)])
+        for obj in (*members.bodies, *members.colliders, *members.fields)
+    }
+    timing = (frame_range(scene)[0], scene.render.fps, scene.render.fps_base, time_stretch(scene))
+    parts = [
+        *timing,
+        metres_per_unit(scene),
+        digests.of(scene),
+        *digests.values(scene, ("gravity", "use_gravity")),
+        *digests.values(scene.supple, _SOLVER),
+        *sorted(each.values()),
+    ]
+    return _hash(parts).hex(), each
+
+
+def _hash(parts: Iterable[Any]) -> bytes:
+    digest = hashlib.sha256()
+    for part in parts:
+        digest.update(part.tobytes() if isinstance(part, np.ndarray) else repr(part).encode())
+        digest.update(b",")
+    return digest.digest()
+
+
+class _Digests:
+    def __init__(self) -> None:
+        self._known: dict[ID, bytes] = {}
+        self._animated: dict[ID, set[tuple[str, int]]] = {}
+
+    def of(self, block: ID | None) -> bytes:
+        if block is None:
+            return b""
+        if block not in self._known:
+            self._known[block] = b"itself"
+            self._known[block] = _hash([*self._content(block), *self._animation(block)])
+        return self._known[block]
+
+    def values(self, struct: bpy_struct, names: Iterable[str] | None = None) -> Iterator[Any]:
+        """The named properties, or else all that can be set, but for those that are animated."""
+        known, animated = struct.bl_rna.properties, self._animated_in(struct.id_data)
+        if names is None:
+            settable = (each for each in known if not each.is_readonly and each.type != "COLLECTION")
+            names = (each.identifier for each in settable if not each.identifier.startswith(_IGNORED))
+        for name in names:
+            if name not in known:
+                continue
+            value, path = getattr(struct, name), _path(struct, name) if animated else ""
+            if known[name].type == "POINTER":
+                yield self.of(value) if isinstance(value, ID) else None
+            elif getattr(known[name], "is_array", False):
+                yield [x for i, x in enumerate(np.ravel(value).tolist()) if (path, i) not in animated]
+            elif (path, 0) not in animated:
+                yield sorted(value) if isinstance(value, set) else value
+
+    def _animated_in(self, block: ID) -> set[tuple[str, int]]:
+        if block not in self._animated:
+            self._animated[block] = {(curve.data_path, curve.array_index) for curve in curves_of(block)}
+        return self._animated[block]
+
+    def _animation(self, block: ID) -> Iterator[Any]:
+        if isinstance(block, types.Material | types.World):
+            return
+        for holder in action_holders(block):
+            if not isinstance(holder, types.AnimData):
+                yield from self.values(holder, _PLAYBACK)
+        for curve in curves_of(block):
+            if isinstance(block, Scene) and not curve.data_path.startswith(
+                ("gravity", "use_gravity", "supple")
+            ):
+                continue
+            keys = curve.keyframe_points
+            yield curve.data_path, curve.array_index, curve.mute, curve.extrapolation
+            yield from (floats(keys, name, 2) for name in ("co", "handle_left", "handle_right"))
+            yield [key.interpolation for key in keys]
+            for modifier in curve.modifiers:
+                yield from self.values(modifier)
+            if curve.driver:
+                yield curve.driver.type, curve.driver.expression
+                for target in (target for variable in curve.driver.variables for target in variable.targets):
+                    yield self.of(target.id), target.data_path, target.bone_target, target.transform_type
+                    if target.id and target.data_path.endswith('"]'):
+                        yield self._custom(target.id, target.data_path)
+
+    def _custom(self, block: ID, path: str) -> Any:
+        """A custom property, such as a rig's control or an input of geometry nodes."""
+        if (path, 0) in self._animated_in(block):
+            return None
+        try:
+            value = block.path_resolve(path)
+        except ValueError:
+            return None
+        if isinstance(value, ID):
+            return self.of(value)
+        if isinstance(value, int | float | str):
+            return value
+        return list(value) if hasattr(value, "to_list") or isinstance(value, types.bpy_prop_array) else None
+
+    def _content(self, block: ID) -> Iterator[Any]:
+        if isinstance(block, Object):
+            yield from self._object(block)
+        elif isinstance(block, types.Mesh | types.Curves):
+            yield from self._geometry(block)
+        elif isinstance(block, types.Curve):
+            yield from self._curve(block)
+        elif isinstance(block, types.Key):
+            for key in block.key_blocks:
+                yield from self.values(key, ("value", "mute", "vertex_group"))
+                yield floats(key.data, "co")
+        elif isinstance(block, types.Armature):
+            yield block.pose_position, floats(block.bones, "matrix_local", 16), floats(block.bones, "tail")
+        elif isinstance(block, types.Lattice):
+            yield floats(block.points, "co_deform")
+        elif isinstance(block, types.Collection):
+            yield sorted(map(self.of, block.all_objects))
+        elif isinstance(block, types.NodeTree):
+            yield from self._nodes(block)
+        elif isinstance(block, types.Texture):
+            yield from self.values(block)
+        yield self.of(getattr(block, "shape_keys", None))
+
+    def _object(self, obj: Object) -> Iterator[Any]:
+        yield from self.values(obj, _OBJECT)
+        bones = list(obj.pose.bones) if obj.pose else []
+        for bone in bones:
+            yield from self.values(bone, _POSE)
+        constraints = [each for owner in (obj, *bones) for each in owner.constraints]
+        targets = [target for each in constraints for target in getattr(each, "targets", ())]
+        field = obj.field if obj.field and obj.field.type != "NONE" else None
+        for struct in filter(None, (*constraints, *targets, field, obj.rigid_body)):
+            yield from self.values(struct)
+        for modifier in stack.above(obj):
+            yield modifier.type
+            yield from self.values(modifier)
+            if modifier.type == "NODES":
+                yield from self._node_inputs(modifier)
+
+    def _node_inputs(self, modifier: types.NodesModifier) -> Iterator[Any]:
+        if not hasattr(modifier, "properties"):
+            for key in sorted(modifier.keys()):
+                yield self._custom(modifier.id_data, f'{modifier.path_from_id()}["{key}"]')
+        elif inputs := getattr(modifier.properties, "inputs", None):
+            for each in inputs.bl_rna.properties:
+                if each.type == "POINTER" and each.identifier != "rna_type":
+                    yield from self.values(getattr(inputs, each.identifier))
+
+    def _geometry(self, data: types.Mesh | types.Curves) -> Iterator[Any]:
+        geometry = geometry_of(data)
+        if not self._animated_in(data):
+            yield geometry.points
+        yield from (geometry.edges, geometry.corners)
+        for attribute in sorted(filter(is_weight_attribute, data.attributes), key=lambda each: each.name):
+            if not attribute.name.startswith("."):
+                yield floats(attribute.data, "value", 1)
+        if isinstance(data, types.Curves):
+            yield self.of(data.surface)
+        elif any(obj.vertex_groups for obj in bpy.data.objects if obj.data == data):
+            entries = ((v.index, entry.group, entry.weight) for v in data.vertices for entry in v.groups)
+            yield np.fromiter((number for entry in entries for number in entry), np.float32)
+
+    def _curve(self, curve: types.Curve) -> Iterator[Any]:
+        yield from self.values(curve)
+        points_move = any(path.startswith("splines") for path, _ in self._animated_in(curve))
+        for spline in curve.splines:
+            yield from self.values(
+                spline, ("type", "resolution_u", "order_u", "use_cyclic_u", "use_endpoint_u")
+            )
+            if not points_move:
+                yield from (floats(spline.bezier_points, x) for x in ("co", "handle_left", "handle_right"))
+                yield floats(spline.points, "co", 4)
+                yield from (floats(each, "radius", 1) for each in (spline.points, spline.bezier_points))
+
+    def _nodes(self, tree: types.NodeTree) -> Iterator[Any]:
+        layout = set(types.Node.bl_rna.properties.keys()) - {"mute"}
+        for node in sorted(tree.nodes, key=lambda each: each.name):
+            own = (each for each in node.bl_rna.properties if not each.is_readonly)
+            yield from self.values(node, [each.identifier for each in own if each.identifier not in layout])
+            for socket in (*node.inputs, *node.outputs):
+                yield from self.values(socket, ("default_value",))
+        yield sorted((link.from_socket.path_from_id(), link.to_socket.path_from_id()) for link in tree.links)
+
+
+def _path(struct: bpy_struct, name: str) -> str:
+    try:
+        return str(struct.path_from_id(name))
+    except ValueError:
+        return ""

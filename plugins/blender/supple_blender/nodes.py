@@ -1,0 +1,118 @@
+"""Stock geometry nodes for what a Mesh Cache modifier cannot do: move hair, and color by stress.
+
+Each group copies values from the positions of a *carrier*: a mesh of loose points that is in no scene,
+and that does have a Mesh Cache modifier.
+"""
+
+from typing import Any, Literal
+
+import bpy
+from bpy.types import Modifier, Node, NodeSocket, NodeTree, Object
+
+from .materials import MEGAPASCAL
+
+Role = Literal["positions", "stress"]
+STRESS_ATTRIBUTE = "supple_stress"
+_ROLE_KEY = "supple_role"
+_STRESS_COLORS = ((0.02, 0.05, 0.5), (0.0, 0.5, 0.6), (0.1, 0.7, 0.05), (0.9, 0.7, 0.0), (0.8, 0.02, 0.02))
+
+
+def find(obj: Object, role: Role) -> Modifier | None:
+    for modifier in obj.modifiers:
+        if modifier.type == "NODES" and modifier.node_group and modifier.node_group.get(_ROLE_KEY) == role:
+            return modifier
+    return None
+
+
+def carrier_of(modifier: Modifier) -> Object | None:
+    node = modifier.node_group.nodes.get("Carrier")
+    return node.inputs["Object"].default_value if node else None
+
+
+def assign(modifier: Modifier, role: Role, carrier: Object | None) -> None:
+    """Gives the modifier a group of its own: a duplicate may be sharing the one that it had."""
+    release(modifier)
+    modifier.node_group = _build(role, carrier)
+    update_stress_range(modifier.id_data)
+
+
+def release(modifier: Modifier) -> None:
+    """Takes the modifier's group away, and deletes it and its carrier unless others use them."""
+    if not (group := modifier.node_group):
+        return
+    carrier = carrier_of(modifier)
+    modifier.node_group = None
+    if not group.users:
+        bpy.data.node_groups.remove(group)
+        if carrier and not carrier.users:
+            bpy.data.meshes.remove(carrier.data)
+
+
+def update_stress_range(obj: Object) -> None:
+    modifier = find(obj, "stress")
+    if modifier and (node := modifier.node_group.nodes.get("Range")):
+        node.outputs[0].default_value = obj.supple.stress_range * MEGAPASCAL
+
+
+def _build(role: Role, carrier: Object | None) -> NodeTree:
+    tree = bpy.data.node_groups.new(f".Supple {role.title()}", "GeometryNodeTree")
+    tree[_ROLE_KEY] = role
+    for direction in ("INPUT", "OUTPUT"):
+        tree.interface.new_socket("Geometry", in_out=direction, socket_type="NodeSocketGeometry")
+    geometry = _add(tree, "NodeGroupInput").outputs[0]
+    info = _add(tree, "GeometryNodeObjectInfo", {"Object": carrier}, name="Carrier")
+    points = info.outputs["Geometry"]
+    position = _add(tree, "GeometryNodeInputPosition").outputs[0]
+    index = _add(tree, "GeometryNodeInputIndex").outputs[0]
+    inputs = {"Geometry": points, "Value": position, "Index": index}
+    carried = _add(tree, "GeometryNodeSampleIndex", inputs, data_type="FLOAT_VECTOR").outputs[0]
+    if role == "positions":
+        fits = _same_count(tree, geometry, points)
+        inputs = {"Geometry": geometry, "Selection": fits, "Position": carried}
+        result = _add(tree, "GeometryNodeSetPosition", inputs)
+    else:
+        inputs = {"Geometry": geometry, "Name": STRESS_ATTRIBUTE, "Value": _color(tree, geometry, carried)}
+        result = _add(tree, "GeometryNodeStoreNamedAttribute", inputs, data_type="FLOAT_COLOR")
+    _add(tree, "NodeGroupOutput", {0: result.outputs[0]})
+    return tree
+
+
+def _same_count(tree: NodeTree, curves: NodeSocket, mesh: NodeSocket) -> NodeSocket:
+    ours, theirs = (
+        _add(tree, "GeometryNodeAttributeDomainSize", {0: geometry}, component=kind).outputs["Point Count"]
+        for geometry, kind in ((curves, "CURVE"), (mesh, "MESH"))
+    )
+    return _math(tree, "COMPARE", ours, theirs, 0.5)
+
+
+def _color(tree: NodeTree, geometry: NodeSocket, carried: NodeSocket) -> NodeSocket:
+    stress = _add(tree, "ShaderNodeSeparateXYZ", {0: carried}).outputs["X"]
+    statistic = _add(tree, "GeometryNodeAttributeStatistic", {"Geometry": geometry, "Attribute": stress})
+    chosen = _add(tree, "ShaderNodeValue", name="Range").outputs[0]
+    is_automatic = _math(tree, "COMPARE", chosen, 0.0, 0.0)
+    red_at = _math(tree, "MULTIPLY_ADD", is_automatic, statistic.outputs["Max"], chosen)
+    ramp = _add(tree, "ShaderNodeValToRGB", {0: _math(tree, "DIVIDE", stress, red_at)})
+    stops = ramp.color_ramp.elements
+    for inner in range(1, len(_STRESS_COLORS) - 1):
+        stops.new(inner / (len(_STRESS_COLORS) - 1))
+    for stop, color in zip(stops, _STRESS_COLORS, strict=True):
+        stop.color = (*color, 1.0)
+    return ramp.outputs["Color"]
+
+
+def _math(tree: NodeTree, operation: str, *operands: Any) -> NodeSocket:
+    return _add(tree, "ShaderNodeMath", dict(enumerate(operands)), operation=operation).outputs[0]
+
+
+def _add(tree: NodeTree, kind: str, inputs: dict[Any, Any] | None = None, **properties: Any) -> Node:
+    """A node whose inputs are each linked to a socket or set to a value."""
+    node = tree.nodes.new(kind)
+    node.location.x = 200 * len(tree.nodes)
+    for name, value in properties.items():
+        setattr(node, name, value)
+    for key, value in (inputs or {}).items():
+        if isinstance(value, NodeSocket):
+            tree.links.new(value, node.inputs[key])
+        else:
+            node.inputs[key].default_value = value
+    return node

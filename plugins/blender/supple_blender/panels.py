@@ -1,0 +1,270 @@
+"""The panels in the Physics tab."""
+
+import textwrap
+
+import bpy
+from bpy.props import FloatProperty
+from bpy.types import Context, Object, Panel, UILayout
+
+from . import cache, inspection, live, saving, stack, status
+from .bake import Bake
+from .library import FAILURE
+from .members import BODY_KINDS, can_be
+from .properties import KINDS
+from .sources import can_be_painted, has_ends
+from .status import State
+
+_STATE_ICONS = {State.BAKED: "CHECKMARK", State.STALE: "ERROR", State.DAMAGED: "CANCEL"}
+_PIXELS_PER_LETTER = 6.4
+_FEWEST_VERTICES_TO_FOLD = 25
+
+
+def _say(layout: UILayout, context: Context, text: str, icon: str = "INFO") -> None:
+    """A label that wraps."""
+    room = (context.region.width / (context.preferences.system.ui_scale or 1) - 70) / _PIXELS_PER_LETTER
+    column = layout.column(align=True)
+    for number, line in enumerate(textwrap.wrap(text, max(int(room), 20))):
+        column.label(text=line, icon="BLANK1" if number else icon, translate=False)
+
+
+def _props(layout: UILayout, owner: object, *names: str) -> None:
+    column = layout.column()
+    for name in names:
+        column.prop(owner, name)
+
+
+def _group(layout: UILayout, obj: Object, name: str) -> None:
+    if obj.type == "MESH":
+        layout.prop_search(obj.supple, name, obj, "vertex_groups", results_are_suggestions=True)
+    else:
+        layout.prop_search(obj.supple, name, obj.data, "attributes", results_are_suggestions=True)
+
+
+class _InPhysicsTab:
+    bl_space_type, bl_region_type, bl_context = "PROPERTIES", "WINDOW", "physics"
+
+
+class SUPPLE_PT_physics(_InPhysicsTab, Panel):
+    bl_label = "Supple"
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        return bool(context.object and can_be(context.object, "ROD"))
+
+    def draw_header_preset(self, context: Context) -> None:
+        settings = context.object.supple
+        if settings.kind != "NONE":
+            row = self.layout.row(align=True)
+            row.prop(settings, "enabled", text="", icon="HIDE_OFF" if settings.enabled else "HIDE_ON")
+            row.operator("supple.remove", text="", icon="X")
+            row.separator()
+
+    def draw(self, context: Context) -> None:
+        layout, obj = self.layout, context.object
+        if FAILURE:
+            _say(layout, context, FAILURE, "ERROR")
+            return
+        settings = obj.supple
+        grid = layout.grid_flow(row_major=True, columns=2, even_columns=True, align=True)
+        for kind, label, _, icon, _ in KINDS:
+            cell = grid.row(align=True)
+            cell.enabled = can_be(obj, kind)
+            cell.operator("supple.add", text=label, icon=icon, depress=settings.kind == kind).kind = kind
+        if settings.kind == "NONE":
+            return
+        column = layout.column()
+        column.use_property_split, column.active = True, settings.enabled
+        _props(column, settings, *(("shape", "friction") if settings.kind == "COLLIDER" else ("preset",)))
+        layout.separator()
+        if Bake.running:
+            layout.prop(context.window_manager, "supple_progress", text=Bake.running.describe(), slider=True)
+            layout.label(text="Press Esc to stop", icon="EVENT_ESC")
+        else:
+            self._draw_bake(context)
+            self._draw_warnings(context)
+
+    def _draw_bake(self, context: Context) -> None:
+        layout, scene = self.layout, context.scene
+        found = status.survey_quickly(scene)
+        row = layout.row(align=True)
+        row.scale_y = 1.4
+        row.operator("supple.bake", icon="PHYSICS")
+        if found.state is State.PARTIAL:
+            row.operator("supple.resume", icon="PLAY")
+        if found.state is not State.EMPTY:
+            row.operator("supple.free", text="Free", icon="TRASH")
+        if found.state in (State.EMPTY, State.LIVE):
+            row.prop(scene.supple, "use_live", toggle=True, icon="PLAY")
+            if scene.supple.use_live and live.failure:
+                _say(layout, context, live.failure, "ERROR")
+            elif scene.supple.use_live and found.state is State.EMPTY:
+                _say(layout, context, "Play from the first frame to simulate")
+        if found.state is not State.EMPTY:
+            column = layout.column()
+            column.alert = found.state in (State.STALE, State.DAMAGED)
+            _say(column, context, found.text, _STATE_ICONS.get(found.state, "INFO"))
+            if cache.is_temporary(scene):
+                _say(layout, context, "Save the file to keep the bake")
+            elif saving.failure:
+                _say(layout, context, saving.failure, "ERROR")
+
+    def _draw_warnings(self, context: Context) -> None:
+        layout, obj = self.layout, context.object
+        if obj.supple.kind not in BODY_KINDS:
+            return
+        if mismatch := stack.render_mismatch(obj):
+            _say(layout, context, mismatch, "ERROR")
+        plain_sheet = obj.supple.kind == "SHELL" and obj.type == "MESH" and not stack.above(obj)
+        if plain_sheet and len(obj.data.vertices) < _FEWEST_VERTICES_TO_FOLD:
+            _say(layout, context, "Cloth folds only at its edges. Subdivide this mesh in Edit Mode")
+        for index, warning in enumerate(obj.supple.warnings):
+            box = layout.box()
+            _say(box, context, f"Frame {warning.frame}: {warning.message}", "ERROR")
+            if warning.get("vertices"):
+                box.operator("supple.select_warning", icon="RESTRICT_SELECT_OFF").index = index
+
+
+class _Section(_InPhysicsTab):
+    bl_parent_id = "SUPPLE_PT_physics"
+    bl_options = {"DEFAULT_CLOSED"}
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        return bool(not FAILURE and context.object and context.object.supple.kind in BODY_KINDS)
+
+    def draw(self: Panel, context: Context) -> None:
+        self.layout.use_property_split = True
+        self.draw_section(self.layout, context, context.object)
+
+
+class SUPPLE_PT_material(_Section, Panel):
+    bl_label = "Physical Properties"
+    bl_options = set()
+
+    def draw_section(self, layout: UILayout, _context: Context, obj: Object) -> None:
+        settings = obj.supple
+        if settings.kind != "SOLID":
+            _props(layout, settings, "thickness" if settings.kind == "SHELL" else "radius", "bending")
+        _props(layout, settings, "stiffness", "poisson", "density")
+        _props(layout, settings, "damping", "friction", "drag")
+        _props(layout, settings, "model", "use_self_collision")
+
+
+class SUPPLE_PT_pins(_Section, Panel):
+    bl_label = "Pins"
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        return super().poll(context) and (can_be_painted(context.object) or has_ends(context.object))
+
+    def draw_section(self, layout: UILayout, _context: Context, obj: Object) -> None:
+        if can_be_painted(obj):
+            _group(layout, obj, "pin_group")
+        if has_ends(obj):
+            _props(layout, obj.supple, "pin_start", "pin_end")
+        column = layout.column()
+        column.active = bool(obj.supple.pin_group or obj.supple.pin_start or obj.supple.pin_end)
+        _props(column, obj.supple, "pin_strength", "pin_frequency")
+
+
+class SUPPLE_PT_shape(_Section, Panel):
+    bl_label = "Shape"
+
+    def draw_section(self, layout: UILayout, _context: Context, obj: Object) -> None:
+        if obj.supple.kind == "SOLID":
+            layout.prop(obj.supple, "resolution")
+            shown = bool(inspection.fill_of(obj))
+            layout.operator("supple.toggle_fill", icon="MOD_WIREFRAME", depress=shown)
+        elif obj.supple.kind == "SHELL":
+            _props(layout, obj.supple, "pressure", "use_sewing")
+        _props(layout, obj.supple, "shrink", "use_dynamic_mesh")
+
+
+class SUPPLE_PT_weights(_Section, Panel):
+    bl_label = "Property Weights"
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        return super().poll(context) and can_be_painted(context.object)
+
+    def draw_section(self, layout: UILayout, _context: Context, obj: Object) -> None:
+        for name in ("stiffness", "density"):
+            _group(layout, obj, f"{name}_group")
+            row = layout.row()
+            row.active = bool(getattr(obj.supple, f"{name}_group"))
+            row.prop(obj.supple, f"{name}_factor")
+
+
+class SUPPLE_PT_motion(_Section, Panel):
+    bl_label = "Initial Motion"
+
+    def draw_section(self, layout: UILayout, _context: Context, obj: Object) -> None:
+        _props(layout, obj.supple, "velocity", "angular_velocity")
+
+
+class SUPPLE_PT_stress(_Section, Panel):
+    bl_label = "Stress"
+
+    def draw_header(self, context: Context) -> None:
+        self.layout.prop(context.object.supple, "use_stress", text="")
+
+    def draw_section(self, layout: UILayout, context: Context, obj: Object) -> None:
+        layout.active = obj.supple.use_stress
+        layout.prop(obj.supple, "stress_range")
+        _say(layout, context, 'Bake, then use the color attribute "supple_stress" in a material')
+
+
+class SUPPLE_PT_cache(_Section, Panel):
+    bl_label = "Scene Cache"
+
+    def draw_section(self, layout: UILayout, context: Context, _obj: Object) -> None:
+        settings = context.scene.supple
+        layout.use_property_decorate = False
+        _props(layout, settings, "cache_directory", "use_custom_range")
+        if settings.use_custom_range:
+            _props(layout, settings, "frame_start", "frame_end")
+        column = layout.column(align=True)
+        column.operator("supple.export", icon="EXPORT")
+        column.operator("supple.attach", icon="IMPORT")
+
+
+class SUPPLE_PT_solver(_Section, Panel):
+    bl_label = "Scene Solver"
+
+    def draw_section(self, layout: UILayout, context: Context, _obj: Object) -> None:
+        scene, settings = context.scene, context.scene.supple
+        column = layout.column()
+        column.active = scene.use_gravity
+        column.prop(scene, "gravity")
+        _props(layout, settings, "speed", "substeps", "integrator")
+        _props(layout, settings, "method", "tolerance", "max_iterations")
+        if settings.method == "ALTERNATING":
+            layout.prop(settings, "inner_iterations")
+        layout.prop(settings, "threads")
+
+
+_register_classes, _unregister_classes = bpy.utils.register_classes_factory(
+    (
+        *(SUPPLE_PT_physics, SUPPLE_PT_material, SUPPLE_PT_pins, SUPPLE_PT_shape, SUPPLE_PT_weights),
+        *(SUPPLE_PT_motion, SUPPLE_PT_stress, SUPPLE_PT_cache, SUPPLE_PT_solver),
+    )
+)
+
+
+def register() -> None:
+    _register_classes()
+    bpy.types.WindowManager.supple_progress = FloatProperty(
+        name="Progress",
+        description="How much of the bake is done",
+        subtype="PERCENTAGE",
+        min=0,
+        max=100,
+        precision=0,
+        get=lambda _: 100 * Bake.running.progress if Bake.running else 0.0,
+        set=lambda _manager, _value: None,
+    )
+
+
+def unregister() -> None:
+    del bpy.types.WindowManager.supple_progress
+    _unregister_classes()

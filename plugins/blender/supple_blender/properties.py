@@ -1,0 +1,403 @@
+"""The settings that are saved in the .blend, as `object.supple` and `scene.supple`.
+
+Files and scripts depend on these names, and on the number of every enum item.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import bpy
+from bpy.props import (
+    BoolProperty,
+    CollectionProperty,
+    EnumProperty,
+    FloatProperty,
+    FloatVectorProperty,
+    IntProperty,
+    PointerProperty,
+    StringProperty,
+)
+from bpy.types import Context, PropertyGroup
+
+from . import materials, nodes, status
+from .library import DEFAULTS, PRESETS
+
+KINDS = (
+    ("SOLID", "Solid", "A soft volume, such as jelly, flesh or rubber", "MOD_SOFT", 1),
+    ("SHELL", "Shell", "A thin surface, such as cloth, paper or a balloon", "MOD_CLOTH", 2),
+    ("ROD", "Rod", "Curves or edges, such as rope, hair or wire", "CURVE_DATA", 3),
+    ("COLLIDER", "Collider", "An obstacle that pushes bodies and is not pushed", "MOD_PHYSICS", 4),
+)
+PRESET_ITEMS = [(name, name.title(), f"The physical values of {name.lower()}") for name in PRESETS]
+RELATIVE_PATH = {"PATH_SUPPORTS_BLEND_RELATIVE"} if bpy.app.version >= (4, 5) else set()
+
+
+def _setting(kind: Callable[..., Any], name: str, description: str, keyable: bool = True, **more: Any) -> Any:
+    options = more.pop("options", set()) | ({"ANIMATABLE"} if keyable else set())
+    return kind(name=name, description=description, options=options, override={"LIBRARY_OVERRIDABLE"}, **more)
+
+
+def _number(name: str, description: str, default: float, low: float, high: float, **more: Any) -> Any:
+    more.setdefault("precision", 3)
+    return _setting(FloatProperty, name, description, default=default, min=low, max=high, **more)
+
+
+def _count(name: str, description: str, default: int, low: int, high: int, **more: Any) -> Any:
+    return _setting(IntProperty, name, description, default=default, min=low, max=high, **more)
+
+
+def _choice(key: str, name: str, description: str, items: list[tuple[str, str, str, int]]) -> Any:
+    default = materials.to_enum(DEFAULTS[key]) if DEFAULTS else items[0][0]
+    return _setting(EnumProperty, name, description, items=items, default=default)
+
+
+def _group(name: str, description: str) -> Any:
+    return _setting(StringProperty, name, f"A vertex group or float attribute {description}", keyable=False)
+
+
+def _default(key: str) -> Any:
+    return DEFAULTS.get(key, 1)
+
+
+def _get_preset(settings: PropertyGroup) -> int:
+    found = materials.matching_preset(settings)
+    return list(PRESETS).index(found) + 1 if found else 0
+
+
+def _set_preset(settings: PropertyGroup, number: int) -> None:
+    if number:
+        materials.apply_preset(settings.id_data, list(PRESETS)[number - 1], bpy.context.scene)
+
+
+def _update_stress_range(settings: PropertyGroup, _context: Context) -> None:
+    nodes.update_stress_range(settings.id_data)
+
+
+def _get_status(settings: PropertyGroup) -> int:
+    return status.survey(settings.id_data).state.value
+
+
+class SuppleWarning(PropertyGroup):
+    """Something that the last bake could not satisfy. `warning["vertices"]` says where."""
+
+    message: StringProperty(name="Message", description="What happened")
+    frame: IntProperty(name="Frame", description="When it first happened")
+
+
+class SuppleObjectSettings(PropertyGroup):
+    version: IntProperty(name="Version", description="The format of these settings", options={"HIDDEN"})
+    kind: _setting(
+        EnumProperty,
+        "Kind",
+        "What the object is simulated as",
+        keyable=False,
+        items=[("NONE", "None", "The object takes no part", "X", 0), *KINDS],
+    )
+    enabled: _setting(
+        BoolProperty,
+        "Enabled",
+        "Take part in the next bake. A body that is turned off goes on playing its last bake",
+        keyable=False,
+        default=True,
+    )
+    preset: EnumProperty(
+        name="Material",
+        description="Fill in the physical values of a common material",
+        items=[("CUSTOM", "Custom", "Values of your own"), *PRESET_ITEMS],
+        get=_get_preset,
+        set=_set_preset,
+        options=set(),
+    )
+
+    model: _choice(
+        "model",
+        "Model",
+        "How the material answers large deformation",
+        [
+            ("NEO_HOOKEAN", "Neo-Hookean", "Keeps its volume, as rubber and flesh do", 0),
+            ("COROTATIONAL", "Corotational", "Answers in proportion, as stiff materials do", 1),
+            ("ARAP", "As Rigid As Possible", "Keeps its shape, but not its volume", 2),
+        ],
+    )
+    stiffness: _number(
+        "Stiffness (MPa)",
+        "Young's modulus in megapascals. Jelly is 0.03, rubber 2, wood 10000",
+        _default("young") / materials.MEGAPASCAL,
+        1e-9,
+        1e8,
+        soft_min=0.001,
+        step=1,
+    )
+    poisson: _number(
+        "Keep Volume",
+        "Poisson's ratio. At 0 the material squashes like foam; near 0.5 it bulges like rubber",
+        _default("poisson"),
+        0,
+        0.499,
+        subtype="FACTOR",
+    )
+    density: _number(
+        "Density (kg/m³)", "Weight for its size. Water is 1000", _default("density"), 1e-3, 1e8, precision=1
+    )
+    damping: _number(
+        "Damping",
+        "In seconds. Higher calms wobble sooner, and never slows a fall or a spin",
+        _default("damping"),
+        0,
+        100,
+        soft_max=0.1,
+        precision=4,
+        step=0.1,
+    )
+    friction: _number(
+        "Friction", "Higher grips better. Ice is 0.05, rubber 0.9", _default("friction"), 0, 100, soft_max=2
+    )
+    drag: _number(
+        "Air Drag",
+        "How much air slows the body and wind pushes it. A flat sheet is about 1; at 0 it feels no wind",
+        _default("drag"),
+        0,
+        1e5,
+        soft_max=10,
+    )
+    thickness: _number(
+        "Thickness",
+        "Thicker is heavier, far harder to bend, and rests further from what it touches",
+        _default("thickness"),
+        1e-6,
+        1e4,
+        unit="LENGTH",
+        precision=4,
+        step=0.01,
+    )
+    radius: _number(
+        "Radius",
+        "Thicker is heavier, far harder to bend, and rests further from what it touches",
+        _default("radius"),
+        1e-6,
+        1e4,
+        unit="LENGTH",
+        precision=5,
+        step=0.1,
+    )
+    bending: _number(
+        "Bending",
+        "Resistance to bending. 1 is a uniform sheet or wire; fabric and rope have far less",
+        _default("bending"),
+        0,
+        1e8,
+        soft_max=10,
+    )
+    use_self_collision: _setting(BoolProperty, "Self Collisions", "Keep the body from passing through itself")
+
+    resolution: _count(
+        "Resolution",
+        "Cells along the longest side of the fill. More shows finer deformation and takes longer. "
+        "0 is automatic",
+        0,
+        0,
+        1000,
+        soft_max=64,
+        keyable=False,
+    )
+    pressure: _number(
+        "Pressure (Pa)",
+        "Air pressure inside a closed shell, above that outside. A party balloon holds about 2000",
+        0,
+        -1e9,
+        1e9,
+        precision=1,
+        step=100,
+    )
+    shrink: _number(
+        "Shrinking",
+        "The share of its size that the body tries to lose. Below 0 it grows",
+        0,
+        -10,
+        0.99,
+        soft_min=-1,
+        subtype="FACTOR",
+    )
+    use_dynamic_mesh: _setting(
+        BoolProperty,
+        "Dynamic Mesh",
+        "Try to take the shape that shape keys and earlier modifiers give at each frame, not at the first",
+        keyable=False,
+    )
+    use_sewing: _setting(
+        BoolProperty, "Sewing", "Pull the ends of loose edges together", keyable=False, default=True
+    )
+    velocity: _setting(
+        FloatVectorProperty,
+        "Velocity",
+        "How fast the body moves at the first frame, along the world's axes",
+        keyable=False,
+        subtype="VELOCITY",
+    )
+    angular_velocity: _setting(
+        FloatVectorProperty,
+        "Spin",
+        "How far the body turns in a second at the first frame, about the world's axes",
+        keyable=False,
+        subtype="XYZ",
+        unit="ROTATION",
+    )
+
+    pin_group: _group("Pin Group", "of points that follow their animation. Weights under 1 follow softly")
+    pin_start: _count(
+        "Pin Start", "Points held at the start of each curve. Two also hold its direction", 0, 0, 10000
+    )
+    pin_end: _count(
+        "Pin End", "Points held at the end of each curve. Two also hold its direction", 0, 0, 10000
+    )
+    pin_strength: _number(
+        "Strength", "Multiplies every pin's weight. Key it to 0 to let go", 1, 0, 1, subtype="FACTOR"
+    )
+    pin_frequency: _number(
+        "Spring (Hz)",
+        "How many times a second a point of weight 0.5 swings about its place. Higher follows more tightly",
+        5,
+        0.01,
+        1000,
+        precision=2,
+    )
+    stiffness_group: _group("Stiffness Group", "that makes parts of the body stiffer or softer")
+    stiffness_factor: _number("Factor", "Multiplies the stiffness where the weight is 1", 100, 1e-6, 1e6)
+    density_group: _group("Density Group", "that makes parts of the body heavier or lighter")
+    density_factor: _number("Factor", "Multiplies the density where the weight is 1", 10, 1e-4, 1e4)
+
+    shape: _setting(
+        EnumProperty,
+        "Shape",
+        "What bodies collide with",
+        keyable=False,
+        items=[
+            ("MESH", "Mesh", "The object's faces, from both sides, as they move and deform", 0),
+            ("PLANE", "Endless Floor", "The top of the object's bounds, extended without end", 1),
+            ("SPHERE", "Sphere", "A perfect ball as wide as the object", 2),
+        ],
+    )
+
+    use_stress: _setting(
+        BoolProperty,
+        "Stress",
+        'Bake stress too, as the color attribute "supple_stress", from blue for none to red',
+        keyable=False,
+    )
+    stress_range: _number(
+        "Red At (MPa)",
+        "The stress that shows as red. At 0 it is the highest of each frame",
+        0,
+        0,
+        1e8,
+        precision=4,
+        step=0.1,
+        keyable=False,
+        update=_update_stress_range,
+    )
+    warnings: CollectionProperty(type=SuppleWarning, name="Warnings", description="From the last bake")
+
+
+class SuppleSceneSettings(PropertyGroup):
+    version: IntProperty(name="Version", description="The format of these settings", options={"HIDDEN"})
+    status: EnumProperty(
+        name="Status",
+        description="The state of the scene's bake",
+        items=[(state.name, state.name.title(), "", state.value) for state in status.State],
+        get=_get_status,
+        options=set(),
+    )
+    use_live: _setting(
+        BoolProperty,
+        "Live",
+        "While there is no bake, simulate as the timeline plays, and follow whatever you drag",
+        keyable=False,
+    )
+    use_custom_range: _setting(
+        BoolProperty, "Custom Range", "Bake other frames than the scene's", keyable=False
+    )
+    frame_start: _count("Start", "The frame at which bodies are let go", 1, -(2**19), 2**19, keyable=False)
+    frame_end: _count("End", "The last frame to bake", 250, -(2**19), 2**19, keyable=False)
+    cache_directory: _setting(
+        StringProperty,
+        "Folder",
+        "Where bakes are kept. Each file and scene gets a folder of its own in it",
+        keyable=False,
+        default="//supple_cache",
+        subtype="DIR_PATH",
+        options=RELATIVE_PATH,
+    )
+
+    speed: _number("Speed", "Multiplies time. Below 1 is slow motion", 1, 0.001, 100, soft_max=4)
+    substeps: _count(
+        "Substeps",
+        "Steps in each frame. More keeps bounce and wobble alive and takes longer. 0 is automatic",
+        0,
+        0,
+        10000,
+        soft_max=50,
+    )
+    method: _choice(
+        "method",
+        "Method",
+        "How a step is solved",
+        [
+            ("COUPLED", "Coupled", "Needs few iterations at any stiffness", 0),
+            ("ALTERNATING", "Alternating", "Needs more iterations, but cheaper ones", 1),
+        ],
+    )
+    integrator: _choice(
+        "integrator",
+        "Integrator",
+        "How time advances",
+        [
+            ("BDF2", "Lively (BDF2)", "Keeps wobble and spin alive", 0),
+            ("BACKWARD_EULER", "Calm (Backward Euler)", "Settles quickly", 1),
+        ],
+    )
+    tolerance: _number(
+        "Tolerance",
+        "A step is done when a body moves by less than this share of its size. Lower is slower and truer",
+        _default("tolerance"),
+        1e-12,
+        1,
+        precision=6,
+        step=0.001,
+    )
+    max_iterations: _count(
+        "Iterations",
+        "The most iterations in a step. A low limit is quicker and still stable",
+        _default("max_iterations"),
+        1,
+        100000,
+        soft_max=200,
+    )
+    inner_iterations: _count(
+        "Inner Iterations",
+        "The most alternations in each iteration",
+        _default("inner_iterations"),
+        1,
+        10000,
+        soft_max=50,
+    )
+    threads: _count(
+        "Threads", "Never changes the result. 0 uses every core", 0, 0, 1024, soft_max=64, keyable=False
+    )
+
+
+_register_classes, _unregister_classes = bpy.utils.register_classes_factory(
+    (SuppleWarning, SuppleObjectSettings, SuppleSceneSettings)
+)
+
+
+def register() -> None:
+    _register_classes()
+    overridable = {"LIBRARY_OVERRIDABLE"}
+    bpy.types.Object.supple = PointerProperty(type=SuppleObjectSettings, name="Supple", override=overridable)
+    bpy.types.Scene.supple = PointerProperty(type=SuppleSceneSettings, name="Supple", override=overridable)
+
+
+def unregister() -> None:
+    del bpy.types.Scene.supple
+    del bpy.types.Object.supple
+    _unregister_classes()

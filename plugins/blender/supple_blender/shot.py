@@ -1,0 +1,139 @@
+"""Reads a whole scene, one frame at a time."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import ClassVar
+
+from bpy.types import Depsgraph, Object, Scene
+
+from . import fields, stack
+from .fingerprint import fingerprint
+from .geometry import Floats
+from .library import supple
+from .materials import from_enum, metres_per_unit
+from .members import SETTINGS_VERSION, frame_range, members_of, time_stretch, view_layer_of
+from .problems import Problem, require_library
+from .sources import BodySource, BodyState, ColliderSource, ColliderState
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    """All that the step up to a frame depends on."""
+
+    seconds: float
+    settings: supple.Settings
+    bodies: list[BodyState]
+    colliders: list[ColliderState]
+    accelerations: list[Floats | None]
+
+
+class Shot:
+    """A scene's members, as they are at the frame that it is on when this is made."""
+
+    seeking: ClassVar[bool] = False
+    """Whether a frame change is the add-on's own."""
+
+    def __init__(self, scene: Scene) -> None:
+        require_library()
+        self.scene, self.members = scene, members_of(scene)
+        self.first_frame, self.last_frame = frame_range(scene)
+        self._check()
+        scene.supple.version = SETTINGS_VERSION
+        for obj in self.members.bodies:
+            stack.ensure(obj)
+        self.fingerprint, digests = fingerprint(scene, self.members)
+
+        # An order that renaming and sorting into collections leave alone, so that a checkpoint still fits.
+        bodies, colliders, self._fields = (
+            sorted(objects, key=digests.__getitem__)
+            for objects in (self.members.bodies, self.members.colliders, self.members.fields)
+        )
+        self._metres, self._view_layer = metres_per_unit(scene), view_layer_of(scene)
+        with stack.bypassed(bodies):
+            depsgraph = self._evaluate(None)
+            self.bodies = [BodySource(obj, depsgraph, self._metres) for obj in bodies]
+            self.colliders = [ColliderSource(obj, depsgraph, self._metres) for obj in colliders]
+            self.start = self._read(depsgraph, [body.start for body in self.bodies])
+
+    def read(self, frame: int | None, positions: Sequence[Floats] | None = None) -> Frame:
+        """Goes to `frame`, if one is given. Force fields act on the bodies at `positions`."""
+        with stack.bypassed(self.members.bodies):
+            return self._read(self._evaluate(frame), positions or [body.start for body in self.bodies])
+
+    def advice(self) -> list[str]:
+        """What will not work as the user may expect."""
+        notes = [f'"{obj.name}" is left out: it is disabled in viewports' for obj in self.members.left_out]
+        notes += filter(None, map(stack.render_mismatch, self.members.bodies))
+        for obj in self._fields:
+            if obj.field.type not in fields.SUPPORTED:
+                notes.append(
+                    f'"{obj.name}" is ignored: Supple feels Wind, Force, Vortex and Turbulence fields'
+                )
+        if any(obj.field.type == "WIND" for obj in self._fields):
+            still = (obj for obj in self.members.bodies if not obj.supple.drag)
+            notes += (f'"{obj.name}" feels no wind: its Air Drag is 0' for obj in still)
+        return notes
+
+    def _check(self) -> None:
+        members = self.members
+        if not members.bodies:
+            hidden = [obj.name for obj in members.left_out if obj.supple.kind != "COLLIDER"]
+            if hidden:
+                raise Problem(f'There is nothing to simulate: "{hidden[0]}" is disabled in viewports')
+            raise Problem("There is nothing to simulate. Make an object a Solid, a Shell or a Rod first")
+        if self.last_frame <= self.first_frame:
+            raise Problem(f"The frame range is {self.first_frame} to {self.last_frame}. It needs two frames")
+        for owner in (self.scene, *members.bodies, *members.colliders):
+            if owner.supple.version > SETTINGS_VERSION:
+                raise Problem(f'"{owner.name}" was set up with a newer Supple. Update the extension')
+
+    def _evaluate(self, frame: int | None) -> Depsgraph:
+        if frame is None:
+            self._view_layer.update()
+        else:
+            seek(self.scene, frame)
+        return self._view_layer.depsgraph
+
+    def _read(self, depsgraph: Depsgraph, positions: Sequence[Floats]) -> Frame:
+        scene, metres = depsgraph.scene_eval, self._metres
+        chosen = scene.supple
+        active: list[Object] = [obj.evaluated_get(depsgraph) for obj in self._fields]
+        x, y, z = scene.gravity * (metres if scene.use_gravity else 0.0)
+        u, v, w = fields.air_velocity(active, positions, scene.frame_current, metres).tolist()
+        return Frame(
+            seconds=chosen.speed * time_stretch(scene) * scene.render.fps_base / scene.render.fps,
+            settings=supple.Settings(
+                gravity=(x, y, z),
+                wind=(u, v, w),
+                method=from_enum(chosen.method),
+                integrator=from_enum(chosen.integrator),
+                substeps=chosen.substeps or None,
+                tolerance=chosen.tolerance,
+                max_iterations=chosen.max_iterations,
+                inner_iterations=chosen.inner_iterations,
+                threads=chosen.threads or None,
+            ),
+            bodies=[body.read(depsgraph) for body in self.bodies],
+            colliders=[collider.read(depsgraph) for collider in self.colliders],
+            accelerations=[fields.accelerations(active, each, metres) for each in positions],
+        )
+
+
+def seek(scene: Scene, frame: int, subframe: float = 0.0) -> None:
+    Shot.seeking = True
+    try:
+        scene.frame_set(frame, subframe=subframe)
+    finally:
+        Shot.seeking = False
+
+
+@contextmanager
+def at_first_frame(scene: Scene) -> Iterator[None]:
+    """Goes there, and afterwards back to where the user was."""
+    frame, subframe = scene.frame_current, scene.frame_subframe
+    try:
+        seek(scene, frame_range(scene)[0])
+        yield
+    finally:
+        seek(scene, frame, subframe)

@@ -1,0 +1,243 @@
+"""Reads one body or collider from the dependency graph, in world space and SI.
+
+A *source* holds what is fixed at the first frame, and gives a *state* for each frame. Bodies must be
+read while `stack.bypassed`.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from bpy.types import Curves, Depsgraph, Mesh, Object
+
+from . import stack
+from .geometry import Floats, Indices, data_of, geometry_of, points_of, runs, transformed, weights_of
+from .library import supple
+from .materials import from_enum, material_of
+from .problems import Problem, blaming
+from .tubes import Tube
+
+# Weight painting rarely gives exactly 0 or 1.
+_WEIGHT_SLACK = 1e-3
+_CHANGES_WEIGHTS = ("VERTEX_WEIGHT", "NODES", "DYNAMIC_PAINT", "DATA_TRANSFER")
+
+
+@dataclass(frozen=True, eq=False)
+class BodyState:
+    matrix: Floats
+    """From the object's space to the world, in metres."""
+    targets: Floats
+    """Where the animation has each vertex."""
+    rest: Floats
+    material: supple.Material
+    pressure: float
+    self_collision: bool
+    pin_frequencies: Floats
+    """In Hz: 0 for a free vertex, and infinite for a hard pin."""
+    young_scale: Floats | None
+    density_scale: Floats | None
+
+    @property
+    def hard_pins(self) -> Indices:
+        return np.flatnonzero(np.isinf(self.pin_frequencies))
+
+    @property
+    def soft_pins(self) -> Indices:
+        return np.flatnonzero((self.pin_frequencies > 0) & np.isfinite(self.pin_frequencies))
+
+
+@dataclass(frozen=True, eq=False)
+class ColliderState:
+    motion: Floats
+    """From where the collider was at the first frame to where it is."""
+    points: Floats
+    """Before the motion."""
+    friction: float
+
+
+class _Source:
+    def __init__(self, obj: Object, depsgraph: Depsgraph, metres: float) -> None:
+        self.obj, self._metres = obj, metres
+        evaluated = obj.evaluated_get(depsgraph)
+        with data_of(evaluated) as data:
+            self.geometry = geometry_of(data)
+        if not len(self.geometry.points):
+            raise Problem(f'"{obj.name}" has no vertices. If geometry nodes make instances, realize them')
+        self._start_matrix = self._matrix(evaluated, depsgraph)
+        self.start = transformed(self._start_matrix, self.geometry.points)
+
+    def _matrix(self, evaluated: Object, depsgraph: Depsgraph) -> Floats:
+        matrix = np.array(evaluated.matrix_world)
+        matrix[:3] *= self._metres
+        if not (np.isfinite(matrix).all() and np.linalg.det(matrix)):
+            frame = depsgraph.scene.frame_current
+            raise Problem(f'"{self.obj.name}" has a scale of zero at frame {frame}. Make it small instead')
+        return matrix
+
+    def _points(self, data: Mesh | Curves, depsgraph: Depsgraph) -> Floats:
+        points, expected = points_of(data), len(self.geometry.points)
+        if len(points) != expected:
+            raise Problem(
+                f'"{self.obj.name}" has {len(points)} vertices at frame {depsgraph.scene.frame_current}, and '
+                f"{expected} at the start. Their number must not change: look at its modifiers"
+            )
+        return points
+
+    def _faces(self) -> supple.Mesh:
+        if not len(self.geometry.face_sizes):
+            advice = "Give it a bevel" if self.obj.type == "CURVE" else "Fill some in"
+            raise Problem(f'"{self.obj.name}" has no faces. {advice}, or make it a Rod')
+        return supple.Mesh(self.start, faces=self.geometry.corners, face_sizes=self.geometry.face_sizes)
+
+
+class BodySource(_Source):
+    def __init__(self, obj: Object, depsgraph: Depsgraph, metres: float) -> None:
+        super().__init__(obj, depsgraph, metres)
+        settings, geometry = obj.supple, self.geometry
+        self.kind: supple.Kind = from_enum(settings.kind)
+        self.resolution: int | None = (settings.resolution or None) if self.kind == "solid" else None
+        self.velocity: Floats = np.array(settings.velocity) * metres
+        self.angular_velocity: Floats = np.array(settings.angular_velocity)
+        self.use_stress: bool = settings.use_stress
+
+        self.tube, edges = None, geometry.edges
+        if self.kind == "rod" and obj.type == "CURVE" and (geometry.face_sizes == 4).any():
+            self.tube = Tube(geometry, self.start)
+            self.start, edges = self.tube.centres(self.start), self.tube.edges
+        if self.kind == "rod" and not len(edges):
+            raise Problem(f'"{obj.name}" has no edges to make a rod of')
+        with blaming(obj):
+            self.mesh = supple.Mesh(self.start, lines=edges) if self.kind == "rod" else self._faces()
+
+        seams = geometry.loose_edges[np.isin(geometry.loose_edges, geometry.corners).all(axis=1)]
+        self.stitches: Indices = seams if self.kind == "shell" and settings.use_sewing else seams[:0]
+
+        strands, order = runs(len(self.start), edges), np.arange(len(self.start))
+        self._from_start = order - np.searchsorted(strands, strands)
+        self._from_end = np.searchsorted(strands, strands, side="right") - 1 - order
+        self._weights: dict[str, Floats] = {}
+        self._weights_change = any(each.type.startswith(_CHANGES_WEIGHTS) for each in stack.above(obj))
+
+    def read(self, depsgraph: Depsgraph) -> BodyState:
+        evaluated = self.obj.evaluated_get(depsgraph)
+        settings, matrix = evaluated.supple, self._matrix(evaluated, depsgraph)
+        if self._weights_change:
+            self._weights.clear()
+        with data_of(evaluated) as data:
+            targets = transformed(matrix, self._points(data, depsgraph))
+            pins, stiffness, density = (
+                self._painted(evaluated, data, name)
+                for name in (settings.pin_group, settings.stiffness_group, settings.density_group)
+            )
+        if self.tube:
+            targets = self.tube.centres(targets)
+        rest = targets if settings.use_dynamic_mesh else self.start
+        if settings.shrink:
+            rest = rest - settings.shrink * (rest - rest.mean(axis=0))
+
+        weights = np.zeros(len(targets)) if pins is None else pins.copy()
+        if has_ends(self.obj):
+            weights[(self._from_start < settings.pin_start) | (self._from_end < settings.pin_end)] = 1
+        return BodyState(
+            matrix=matrix,
+            targets=targets,
+            rest=rest,
+            material=material_of(settings, self._metres),
+            pressure=settings.pressure if self.kind == "shell" else 0.0,
+            self_collision=settings.use_self_collision,
+            pin_frequencies=_frequencies(weights * settings.pin_strength, settings.pin_frequency),
+            young_scale=None if stiffness is None else settings.stiffness_factor**stiffness,
+            density_scale=None if density is None else settings.density_factor**density,
+        )
+
+    def add_to(self, solver: supple.Solver, state: BodyState) -> supple.Body:
+        with blaming(self.obj):
+            body = solver.add_body(
+                self.mesh,
+                state.material,
+                name=self.obj.name,
+                kind=self.kind,
+                resolution=self.resolution,
+                self_collision=state.self_collision,
+                velocity=self.velocity,
+                angular_velocity=self.angular_velocity,
+            )
+            if len(self.stitches):
+                body.stitch(body, self.stitches)
+        return body
+
+    def drawn(self, positions: Floats, state: BodyState) -> Floats:
+        """Simulated positions as the object's vertices, in its own space. Call it once for each frame."""
+        vertices = self.tube.carry(positions) if self.tube else positions
+        return transformed(np.linalg.inv(state.matrix).astype(np.float64), vertices)
+
+    def spread(self, values: Floats) -> Floats:
+        """A value for each simulated vertex, as one for each of the object's."""
+        return values[self.tube.ring_of] if self.tube else values
+
+    def _painted(self, evaluated: Object, data: Mesh | Curves, name: str) -> Floats | None:
+        if not name or not can_be_painted(self.obj):
+            return None
+        if name not in self._weights:
+            self._weights[name] = weights_of(evaluated, data, name)
+        return self._weights[name]
+
+
+class ColliderSource(_Source):
+    def __init__(self, obj: Object, depsgraph: Depsgraph, metres: float) -> None:
+        super().__init__(obj, depsgraph, metres)
+        self.shape: str = obj.supple.shape
+        self._to_start = np.linalg.inv(self._start_matrix)
+        self._deforms = self.shape == "MESH" and bool(
+            obj.modifiers or obj.parent or obj.data.animation_data or getattr(obj.data, "shape_keys", None)
+        )
+
+    def mesh(self) -> supple.Mesh:
+        if not len(self.geometry.face_sizes):
+            raise Problem(f'The collider "{self.obj.name}" has no faces, so nothing can touch it')
+        with blaming(self.obj):
+            return self._faces()
+
+    def plane(self) -> tuple[Floats, Floats]:
+        """A point and the normal."""
+        top = np.array([[0, 0, self.geometry.points[:, 2].max()]])
+        return transformed(self._start_matrix, top)[0], np.array(self._to_start[2, :3], np.float64)
+
+    def sphere(self) -> tuple[Floats, float]:
+        """The centre and the radius."""
+        low, high = self.geometry.points.min(axis=0), self.geometry.points.max(axis=0)
+        widths = (high - low) * np.linalg.norm(self._start_matrix[:3, :3], axis=0)
+        return transformed(self._start_matrix, (low + high)[None] / 2)[0], float(widths.max() / 2)
+
+    def read(self, depsgraph: Depsgraph) -> ColliderState:
+        evaluated, points = self.obj.evaluated_get(depsgraph), self.start
+        matrix = self._matrix(evaluated, depsgraph)
+        if self._deforms:
+            with data_of(evaluated) as data:
+                points = transformed(self._start_matrix, self._points(data, depsgraph))
+        motion = np.eye(4) if np.array_equal(matrix, self._start_matrix) else matrix @ self._to_start
+        return ColliderState(motion, points, evaluated.supple.friction)
+
+    def add_to(self, solver: supple.Solver) -> supple.Collider:
+        with blaming(self.obj):
+            if self.shape == "PLANE":
+                return solver.add_plane(*self.plane(), name=self.obj.name)
+            if self.shape == "SPHERE":
+                return solver.add_sphere(*self.sphere(), name=self.obj.name)
+            return solver.add_mesh_collider(self.mesh(), name=self.obj.name)
+
+
+def has_ends(obj: Object) -> bool:
+    """Whether the object is pinned by the starts and ends of its curves."""
+    return obj.type in ("CURVE", "CURVES") and obj.supple.kind == "ROD"
+
+
+def can_be_painted(obj: Object) -> bool:
+    return obj.type in ("MESH", "CURVES")
+
+
+def _frequencies(weights: Floats, at_half: float) -> Floats:
+    """From free at weight 0, through `at_half`, to hard at 1."""
+    frequencies: Floats = at_half * weights / np.maximum(1 - weights, _WEIGHT_SLACK)
+    frequencies[weights < _WEIGHT_SLACK] = 0
+    frequencies[weights > 1 - _WEIGHT_SLACK] = np.inf
+    return frequencies

@@ -1,0 +1,181 @@
+"""A body's place in its modifier stack.
+
+What is above the Supple modifier is simulated, and what is below is applied to the result. The modifier
+is a stock one, so that a bake plays without the add-on.
+"""
+
+import os
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+import bpy
+import numpy as np
+from bpy.types import Modifier, Object, Scene
+
+from . import nodes
+from .animation import curves_of
+from .geometry import Floats
+from .members import time_stretch
+from .nodes import Role
+from .problems import Problem
+
+CACHE_SUFFIX = ".supple.pc2"
+ROLES: tuple[Role, ...] = ("positions", "stress")
+_NAME = "Supple"
+# Modifiers that dress a shape and do not pose it.
+_FINISHING = {
+    *("SUBSURF", "MULTIRES", "SOLIDIFY", "BEVEL", "WIREFRAME", "SKIN", "EDGE_SPLIT", "TRIANGULATE"),
+    *("WEIGHTED_NORMAL", "NORMAL_EDIT", "UV_PROJECT", "UV_WARP", "COLLISION", "PARTICLE_SYSTEM"),
+}
+_CHANGES_COUNT = {"SUBSURF", "MULTIRES", "SOLIDIFY", "BEVEL", "MIRROR", "ARRAY", "MASK", "REMESH", "DECIMATE"}
+
+
+def find(obj: Object) -> Modifier | None:
+    """The Supple modifier."""
+    if obj.type == "CURVES":
+        return nodes.find(obj, "positions")
+    for modifier in obj.modifiers:
+        if modifier.type == "MESH_CACHE" and (
+            modifier.name.startswith(_NAME) or modifier.filepath.endswith(CACHE_SUFFIX)
+        ):
+            return modifier
+    return None
+
+
+def above(obj: Object) -> list[Modifier]:
+    """The modifiers whose result is simulated: for an object that is no body, all."""
+    modifiers, ours = list(obj.modifiers), find(obj)
+    return modifiers[: modifiers.index(ours)] if ours else modifiers
+
+
+def ensure(obj: Object) -> Modifier:
+    """Adds the Supple modifier, unless the object has it."""
+    if found := find(obj):
+        return found
+    modifiers = list(obj.modifiers)
+    place = max((index + 1 for index, each in enumerate(modifiers) if _poses(each)), default=0)
+    modifier = _insert(obj, _NAME, "NODES" if obj.type == "CURVES" else "MESH_CACHE", place)
+    if obj.type == "CURVES":
+        nodes.assign(modifier, "positions", None)
+    modifier.show_expanded = False
+    return modifier
+
+
+def remove(obj: Object) -> None:
+    for modifier in filter(None, (nodes.find(obj, "stress"), find(obj))):
+        _remove(obj, modifier)
+
+
+def player(obj: Object, role: Role) -> Modifier | None:
+    """The Mesh Cache modifier that reads the object's positions or stress."""
+    modifier = find(obj) if role == "positions" else nodes.find(obj, role)
+    if modifier and modifier.type == "NODES":
+        carrier = nodes.carrier_of(modifier)
+        return find(carrier) if carrier else None
+    return modifier
+
+
+def players(objects: Iterable[Object]) -> list[Modifier]:
+    """Those that have a file to play."""
+    found = (player(obj, role) for obj in objects for role in ROLES)
+    return [each for each in found if each and each.filepath]
+
+
+def path_of(playing: Modifier) -> Path:
+    path = bpy.path.abspath(playing.filepath, library=playing.id_data.library)
+    return Path(os.path.abspath(bpy.path.native_pathsep(path)))
+
+
+def connect(obj: Object, role: Role, filepath: str, scene: Scene, first_frame: int, start: Floats) -> None:
+    """Plays a file whose first sample is `start`."""
+    playing = modifier = ensure(obj)
+    if role == "stress":
+        place = len(above(obj)) + 1
+        modifier = nodes.find(obj, role) or _insert(obj, f"{_NAME} Stress", "NODES", place)
+    if modifier.type == "NODES":
+        mesh = bpy.data.meshes.new(f".{_NAME} Carrier")
+        mesh.vertices.add(len(start))
+        mesh.vertices.foreach_set("co", start.astype(np.float32).ravel())
+        carrier = bpy.data.objects.new(mesh.name, mesh)
+        nodes.assign(modifier, role, carrier)
+        playing = ensure(carrier)
+    playing.cache_format, playing.time_mode, playing.play_mode = "PC2", "FRAME", "SCENE"
+    playing.use_apply_on_spline = False
+    playing.frame_start, playing.frame_scale = first_frame, 1 / time_stretch(scene)
+    playing.filepath = filepath
+
+
+def disconnect(obj: Object, roles: Iterable[Role] = ROLES) -> None:
+    for role in roles:
+        modifier = find(obj) if role == "positions" else nodes.find(obj, role)
+        if not modifier:
+            continue
+        if role == "stress":
+            _remove(obj, modifier)
+        elif modifier.type == "NODES":
+            nodes.assign(modifier, role, None)
+        else:
+            modifier.filepath = ""
+
+
+@contextmanager
+def bypassed(bodies: Iterable[Object]) -> Iterator[None]:
+    """Turns off the Supple modifier and those below it, so that a body evaluates to what is simulated."""
+    with ExitStack() as undo:
+        for obj in bodies:
+            rest = list(obj.modifiers)[len(above(obj)) :]
+            switches = {modifier.path_from_id("show_viewport") for modifier in rest}
+            for curve in curves_of(obj):
+                if curve.data_path in switches:
+                    undo.callback(setattr, curve, "mute", curve.mute)
+                    curve.mute = True
+            for modifier in rest:
+                undo.callback(setattr, modifier, "show_viewport", modifier.show_viewport)
+                modifier.show_viewport = False
+        yield
+
+
+def render_mismatch(obj: Object) -> str | None:
+    """A bake fits one number of vertices, and Blender passes over it in silence when a render has another."""
+    for modifier in above(obj):
+        uneven = modifier.type in _CHANGES_COUNT and modifier.show_viewport != modifier.show_render
+        if modifier.type in ("SUBSURF", "MULTIRES") and modifier.show_viewport:
+            uneven |= modifier.levels != modifier.render_levels
+        if uneven:
+            return (
+                f'"{obj.name}" will not move in renders: its modifier "{modifier.name}" differs there. '
+                "Give it the same viewport and render settings, or move it below Supple"
+            )
+    if getattr(obj.data, "render_resolution_u", 0) not in (0, getattr(obj.data, "resolution_u", 0)):
+        return f'"{obj.name}" will not move in renders. Set its Render U resolution to 0'
+    return None
+
+
+def _poses(modifier: Modifier) -> bool:
+    if modifier.type != "NODES":
+        return modifier.type not in _FINISHING
+    group = modifier.node_group
+    if not group:
+        return False
+    if modifier.id_data.type == "CURVES":
+        return any(node.bl_idname == "GeometryNodeDeformCurvesOnSurface" for node in group.nodes)
+    return not modifier.use_pin_to_last and not group.name.startswith("Smooth by Angle")
+
+
+def _insert(obj: Object, name: str, kind: str, place: int) -> Modifier:
+    if not (modifier := obj.modifiers.new(name, kind)):
+        raise Problem(f'"{obj.name}" cannot take a modifier. Make it local, or convert it to a mesh')
+    # Multires, and the modifiers of an overridden object, let nothing pass them.
+    for index in reversed(range(place, obj.modifiers.find(modifier.name))):
+        try:
+            obj.modifiers.move(index + 1, index)
+        except RuntimeError:
+            break
+    return modifier
+
+
+def _remove(obj: Object, modifier: Modifier) -> None:
+    if modifier.type == "NODES":
+        nodes.release(modifier)
+    obj.modifiers.remove(modifier)

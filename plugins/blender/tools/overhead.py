@@ -1,0 +1,59 @@
+"""Measures what the add-on adds to the bake of a cloth of 6,084 vertices, pinned to a moving edge."""
+
+import argparse
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+from unittest.mock import patch
+
+from installed import bpy, extension
+
+SIDE = 78
+
+
+def add_cloth(frames: int) -> None:
+    bpy.context.scene.frame_end = frames + 1
+    bpy.ops.mesh.primitive_grid_add(x_subdivisions=SIDE - 1, y_subdivisions=SIDE - 1, size=1)
+    cloth = bpy.context.object
+    cloth.vertex_groups.new(name="Pins").add(list(range(SIDE)), 1, "REPLACE")
+    cloth.keyframe_insert("location", frame=1)
+    cloth.location.x = 0.3
+    cloth.keyframe_insert("location", frame=frames + 1)
+    cloth.modifiers.new("Subdivision", "SUBSURF")
+    bpy.ops.supple.add(kind="SHELL")
+    cloth.supple.pin_group = "Pins"
+
+
+def timed(method: Callable[..., Any], seconds: list[float]) -> Callable[..., Any]:
+    def wrapper(*arguments: Any, **options: Any) -> Any:
+        start = time.perf_counter()
+        result = method(*arguments, **options)
+        seconds.append(time.perf_counter() - start)
+        return result
+
+    return wrapper
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("zip", type=Path, help="the extension")
+    parser.add_argument("--frames", type=int, default=48)
+    arguments = parser.parse_args()
+
+    with extension(arguments.zip) as addon:
+        add_cloth(arguments.frames)
+        solver = addon.supple.Solver
+        in_solver: list[float] = []
+        in_all: list[float] = []
+        with patch.multiple(
+            solver, step=timed(solver.step, in_solver), add_body=timed(solver.add_body, in_solver)
+        ):
+            timed(bpy.ops.supple.bake, in_all)()
+    added = in_all[0] - sum(in_solver)
+    print(f"bake {in_all[0]:.2f} s, of which the solver {sum(in_solver):.2f} s")
+    print(f"all else {1000 * added / arguments.frames:.1f} ms a frame: {added / sum(in_solver):.1%} more")
+
+
+if __name__ == "__main__":
+    main()
