@@ -16,9 +16,9 @@ const FLAT_TRIANGLE: f64 = 1e-6;
 /// The same for a tetrahedron. Meshers leave far thinner slivers than modellers do, and they are kept.
 const FLAT_TETRAHEDRON: f64 = 1e-9;
 
-const TETRAHEDRON_EDGES: [[usize; 2]; 6] = [[0, 1], [0, 2], [0, 3], [1, 2], [1, 3], [2, 3]];
+pub(super) const TETRAHEDRON_EDGES: [[usize; 2]; 6] = [[0, 1], [0, 2], [0, 3], [1, 2], [1, 3], [2, 3]];
 /// Outward, on a right-handed tetrahedron. Face `i` is opposite corner `i`.
-pub(super) const TETRAHEDRON_FACES: [[usize; 3]; 4] = [[1, 2, 3], [0, 3, 2], [0, 1, 3], [0, 2, 1]];
+const TETRAHEDRON_FACES: [[usize; 3]; 4] = [[1, 2, 3], [0, 3, 2], [0, 1, 3], [0, 2, 1]];
 
 /// At least one cell, and the sites that the cells use.
 pub(super) struct Simplices<const N: usize> {
@@ -28,16 +28,14 @@ pub(super) struct Simplices<const N: usize> {
 
 /// The tetrahedra, right-handed, and the outward triangles of their boundary.
 pub(super) fn tetrahedra(mesh: &Mesh) -> Result<(Simplices<4>, Vec<[u32; 3]>)> {
-    let mut sites = Sites::weld(mesh.vertices(), tetrahedron_edges(mesh));
+    let mut sites = Sites::weld(mesh.vertices(), tetrahedron_edges(mesh.tetrahedra()));
     let distinct = distinct(mesh.tetrahedra().iter().map(|&corners| sites.of(corners)));
     let (flat, mut cells): (Vec<_>, Vec<_>) =
         distinct.into_iter().partition(|&corners| is_flat_tetrahedron(sites.at(corners)));
     if cells.is_empty() {
         return Err(Error::InvalidMesh("none of the mesh's tetrahedra has any volume".into()));
     }
-    for corners in cells.iter_mut().filter(|corners| signed_volume(sites.at(**corners)) < 0.0) {
-        corners.swap(2, 3);
-    }
+    make_right_handed(&sites.positions, &mut cells);
     let boundary = boundary(&cells, &flat);
     let renumbered = sites.keep_used_by(&mut cells);
     let boundary = boundary.iter().map(|face| face.map(|site| renumbered[site as usize])).collect();
@@ -57,13 +55,23 @@ pub(super) fn triangles(mesh: &Mesh, purpose: &str) -> Result<Simplices<3>> {
         sites.keep_used_by(&mut cells);
         return Ok(Simplices { sites, cells });
     }
-    let (sites, mut cells) = faces(mesh, purpose)?;
+    let Faces { mut sites, triangles: mut cells, .. } = faces(mesh, purpose)?;
     orient::wind_alike(&sites.positions, &mut cells);
-    without_flat_triangles(sites, cells, purpose)
+    cells.retain(|&corners| !is_flat_triangle(sites.at(corners)));
+    sites.keep_used_by(&mut cells);
+    Ok(Simplices { sites, cells })
 }
 
-/// The faces as distinct triangles, each wound as it first was. Flat ones stay, for they close T-junctions.
-pub(super) fn faces(mesh: &Mesh, purpose: &str) -> Result<(Sites, Vec<[u32; 3]>)> {
+/// A mesh's faces as distinct triangles, each wound as it first was.
+pub(super) struct Faces {
+    pub sites: Sites,
+    /// Flat ones are still here, for they close T-junctions, but not all are flat.
+    pub triangles: Vec<[u32; 3]>,
+    /// For each triangle, whether it was given in both windings.
+    pub two_sided: Vec<bool>,
+}
+
+pub(super) fn faces(mesh: &Mesh, purpose: &str) -> Result<Faces> {
     if mesh.faces().len() == 0 {
         let advice = if mesh.lines().is_empty() { "" } else { "; a mesh of lines can be a rod" };
         return Err(Error::InvalidMesh(format!(
@@ -71,40 +79,32 @@ pub(super) fn faces(mesh: &Mesh, purpose: &str) -> Result<(Sites, Vec<[u32; 3]>)
         )));
     }
     let sites = Sites::weld(mesh.vertices(), face_edges(mesh).iter().copied());
-    let mut triangles = Vec::with_capacity(mesh.faces().len());
+    let mut given = Vec::with_capacity(mesh.faces().len());
     let mut ring = Vec::new();
     for face in mesh.faces() {
         ring.clear();
         ring.extend(face.iter().map(|&vertex| sites.of_vertex[vertex as usize]));
-        polygon::triangulate(&sites.positions, &mut ring, &mut triangles);
+        polygon::triangulate(&sites.positions, &mut ring, &mut given);
     }
-    triangles.retain(|&[a, b, c]| a != b && b != c && c != a);
-    triangles.iter_mut().for_each(start_at_least);
-    let key = |&[a, b, c]: &[u32; 3]| [a, b.min(c), b.max(c)];
-    triangles.sort_by_key(key);
-    triangles.dedup_by_key(|triangle| key(triangle));
-    Ok((sites, triangles))
-}
-
-pub(super) fn without_flat_triangles(
-    mut sites: Sites,
-    mut cells: Vec<[u32; 3]>,
-    purpose: &str,
-) -> Result<Simplices<3>> {
-    cells.retain(|&corners| !is_flat_triangle(sites.at(corners)));
-    if cells.is_empty() {
+    if given.iter().all(|&corners| is_flat_triangle(sites.at(corners))) {
         return Err(Error::InvalidMesh(format!(
             "none of the mesh's faces has any area, and {purpose} needs some"
         )));
     }
-    sites.keep_used_by(&mut cells);
-    Ok(Simplices { sites, cells })
+    given.retain(|&[a, b, c]| a != b && b != c && c != a);
+    given.iter_mut().for_each(start_at_least);
+    let key = |&[a, b, c]: &[u32; 3]| [a, b.min(c), b.max(c)];
+    given.sort_by_key(key);
+    let (triangles, two_sided) = (given.chunk_by(|a, b| key(a) == key(b)))
+        .map(|repeats| (repeats[0], repeats.iter().any(|&repeat| repeat != repeats[0])))
+        .unzip();
+    Ok(Faces { sites, triangles, two_sided })
 }
 
 /// Every line, and every edge of a face or a tetrahedron.
 pub(super) fn segments(mesh: &Mesh) -> Result<Simplices<2>> {
     let mut edges = face_edges(mesh);
-    edges.extend(tetrahedron_edges(mesh).chain(mesh.lines().iter().copied()));
+    edges.extend(tetrahedron_edges(mesh.tetrahedra()).chain(mesh.lines().iter().copied()));
     let mut sites = Sites::weld(mesh.vertices(), edges.iter().copied());
     let mut cells = distinct(edges.into_iter().map(|ends| sites.of(ends)));
     cells.retain(|&[a, b]| (sites.positions[a as usize] - sites.positions[b as usize]).norm_squared() > 0.0);
@@ -126,6 +126,14 @@ pub(super) fn compact<const N: usize>(count: usize, cells: &mut [[u32; N]]) -> (
     (kept, renumbered)
 }
 
+pub(super) fn make_right_handed(positions: &[Vec3], tetrahedra: &mut [[u32; 4]]) {
+    for corners in tetrahedra {
+        if signed_volume(corners.map(|corner| positions[corner as usize])) < 0.0 {
+            corners.swap(2, 3);
+        }
+    }
+}
+
 /// Positive for a right-handed tetrahedron.
 pub(super) fn signed_volume([a, b, c, d]: [Vec3; 4]) -> f64 {
     (b - a).cross(&(c - a)).dot(&(d - a)) / 6.0
@@ -136,8 +144,8 @@ pub(super) fn area_vector([a, b, c]: [Vec3; 3]) -> Vec3 {
     (b - a).cross(&(c - a)) / 2.0
 }
 
-fn tetrahedron_edges(mesh: &Mesh) -> impl Iterator<Item = [u32; 2]> + Clone {
-    mesh.tetrahedra().iter().flat_map(|corners| TETRAHEDRON_EDGES.map(|edge| edge.map(|end| corners[end])))
+pub(super) fn tetrahedron_edges(tetrahedra: &[[u32; 4]]) -> impl Iterator<Item = [u32; 2]> + Clone {
+    tetrahedra.iter().flat_map(|corners| TETRAHEDRON_EDGES.map(|edge| edge.map(|end| corners[end])))
 }
 
 fn face_edges(mesh: &Mesh) -> Vec<[u32; 2]> {
@@ -167,7 +175,7 @@ fn rounding_height(position: &Vec3) -> f64 {
     4.0 * f64::EPSILON * position.amax()
 }
 
-fn is_flat_triangle([a, b, c]: [Vec3; 3]) -> bool {
+pub(super) fn is_flat_triangle([a, b, c]: [Vec3; 3]) -> bool {
     let longest = (b - a).norm().max((c - b).norm()).max((a - c).norm());
     2.0 * area_vector([a, b, c]).norm() <= longest * (FLAT_TRIANGLE * longest + rounding_height(&a))
 }
@@ -181,15 +189,23 @@ fn is_flat_tetrahedron(corners: [Vec3; 4]) -> bool {
     largest <= longest * least_height || 3.0 * signed_volume(corners).abs() <= largest * least_height
 }
 
-/// The faces that one of the right-handed `solid` tetrahedra has alone. The `flat` ones, which join
-/// two ways to cut a quad, leave no crack unless they reach the outside.
-fn boundary(solid: &[[u32; 4]], flat: &[[u32; 4]]) -> Vec<[u32; 3]> {
-    let face_of =
-        |corners: &[u32; 4], side: u8| TETRAHEDRON_FACES[side as usize].map(|corner| corners[corner]);
-    let mut faces: Vec<([u32; 3], u32, u8)> = (solid.iter().chain(flat).zip(0..))
+/// Every face of the `tetrahedra` as its sorted corners, its tetrahedron and its side, in that order.
+pub(super) fn face_uses<'a>(tetrahedra: impl Iterator<Item = &'a [u32; 4]>) -> Vec<([u32; 3], u32, u8)> {
+    let mut faces: Vec<_> = (tetrahedra.zip(0..))
         .flat_map(|(corners, cell)| (0..4).map(move |side| (sorted(face_of(corners, side)), cell, side)))
         .collect();
     faces.sort_unstable();
+    faces
+}
+
+fn face_of(corners: &[u32; 4], side: u8) -> [u32; 3] {
+    TETRAHEDRON_FACES[side as usize].map(|corner| corners[corner])
+}
+
+/// The faces that one of the right-handed `solid` tetrahedra has alone. The `flat` ones, which join
+/// two ways to cut a quad, leave no crack unless they reach the outside.
+fn boundary(solid: &[[u32; 4]], flat: &[[u32; 4]]) -> Vec<[u32; 3]> {
+    let faces = face_uses(solid.iter().chain(flat));
     let shared = || faces.chunk_by(|a, b| a.0 == b.0);
 
     // Member 0 is the outside, and the flat tetrahedra follow.

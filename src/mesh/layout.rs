@@ -4,11 +4,15 @@
 //! - a *node* carries mass and is an unknown of the solver;
 //! - a surface *point* is what contact, pins and wind act on. It is a fixed blend of nodes.
 
-use super::Mesh;
+use std::cell::LazyCell;
+use std::sync::{Arc, OnceLock};
+
 use super::cells::{self, Simplices, UNUSED};
+use super::fit::Fit;
 use super::nearest::Locator;
 use super::weld::Sites;
-use crate::{Error, Kind, Result, Vec3};
+use super::{Mesh, carry, fill};
+use crate::{Kind, Point, Result, Vec3};
 
 /// A weighted mean of up to four nodes. Weights sum to 1; unused places come last, repeat the first
 /// node and have weight 0.
@@ -24,8 +28,9 @@ impl Blend {
     }
 
     /// Brings up to four `terms`, of distinct nodes and with weights that sum to 1, into form.
+    /// A weight that is only rounding error is dropped.
     pub fn from_terms(terms: impl IntoIterator<Item = (u32, f64)>) -> Self {
-        let mut terms = terms.into_iter().filter(|&(_, weight)| weight != 0.0);
+        let mut terms = terms.into_iter().filter(|&(_, weight)| weight.abs() > 1e-12);
         let mut blend = Self::of_node(terms.next().expect("weights sum to 1").0);
         for (place, (node, weight)) in (1..).zip(terms) {
             (blend.nodes[place], blend.weights[place]) = (node, weight);
@@ -99,30 +104,37 @@ pub(crate) struct Layout {
     pub bindings: Vec<Binding>,
     /// For each node, the nearest vertex along the body that is not stray: itself, if it is one.
     pub nearest_vertex: Vec<u32>,
+    /// Present where nodes are not vertices, and worked out when it is first needed.
+    pub(super) fit: Option<Arc<OnceLock<Fit>>>,
 }
 
 impl Layout {
     /// Welds and tidies `mesh`, and fills it if a solid is asked of a surface.
-    pub fn new(mesh: &Mesh, kind: Option<Kind>, _resolution: Option<u32>) -> Result<Self> {
+    pub fn new(mesh: &Mesh, kind: Option<Kind>, resolution: Option<u32>) -> Result<Self> {
         let has_tetrahedra = !mesh.tetrahedra().is_empty();
         let only_lines = !has_tetrahedra && mesh.faces().len() == 0 && !mesh.lines().is_empty();
         match kind.unwrap_or(if only_lines { Kind::Rod } else { Kind::Solid }) {
             Kind::Solid if has_tetrahedra => Self::of_tetrahedra(mesh),
-            Kind::Solid => Err(Error::InvalidMesh("a solid needs tetrahedra".into())),
+            Kind::Solid => fill::fill(mesh, resolution),
             Kind::Shell => Self::of_shell(mesh),
             Kind::Rod => Self::of_rod(mesh),
         }
     }
 
     /// The tetrahedra of `cage`, carrying the faces of `skin` as their surface and its vertices as the caller's.
-    pub fn skinned(_cage: &Mesh, _skin: &Mesh) -> Result<Self> {
-        unimplemented!()
+    pub fn skinned(cage: &Mesh, skin: &Mesh) -> Result<Self> {
+        carry::skin(cage, skin)
     }
 
     /// Values at the nodes that reproduce `at_vertices`, which are positions or velocities. Where
     /// nodes are not vertices the fit is smooth, and exact for an affine field.
     pub fn fit_nodes(&self, at_vertices: &[Vec3]) -> Vec<Vec3> {
-        self.nearest_vertex.iter().map(|&vertex| at_vertices[vertex as usize]).collect()
+        match (&self.fit, &self.cells) {
+            (Some(fit), Cells::Tetrahedra { corners, .. }) => fit
+                .get_or_init(|| Fit::new(&self.nodes, corners, &self.surface))
+                .apply(&self.nodes, &self.surface, at_vertices),
+            _ => self.nearest_vertex.iter().map(|&vertex| at_vertices[vertex as usize]).collect(),
+        }
     }
 
     fn of_tetrahedra(mesh: &Mesh) -> Result<Self> {
@@ -134,8 +146,8 @@ impl Layout {
             triangles,
             segments: Vec::new(),
         };
-        let bindings = bind_to_own_nodes(mesh, &sites, &corners, |node| {
-            Some(point_of_node[node as usize]).filter(|&point| point != UNUSED)
+        let bindings = bind(mesh, &sites, &sites.positions, &corners, |node| {
+            (Blend::of_node(node), Some(point_of_node[node as usize]).filter(|&point| point != UNUSED))
         });
         let cells = Cells::Tetrahedra { shares: vec![1.0; corners.len()], corners };
         Ok(Self::on_sites(Kind::Solid, sites, cells, surface, bindings))
@@ -144,19 +156,29 @@ impl Layout {
     fn of_shell(mesh: &Mesh) -> Result<Self> {
         let Simplices { sites, cells } = cells::triangles(mesh, "a shell")?;
         let surface = Surface { triangles: cells.clone(), ..Surface::of_all(&sites) };
-        let bindings = bind_to_own_nodes(mesh, &sites, &cells, Some);
+        let bindings =
+            bind(mesh, &sites, &sites.positions, &cells, |node| (Blend::of_node(node), Some(node)));
         Ok(Self::on_sites(Kind::Shell, sites, Cells::Triangles(cells), surface, bindings))
     }
 
     fn of_rod(mesh: &Mesh) -> Result<Self> {
         let Simplices { sites, cells } = cells::segments(mesh)?;
         let surface = Surface { segments: cells.clone(), ..Surface::of_all(&sites) };
-        let bindings = bind_to_own_nodes(mesh, &sites, &cells, Some);
+        let bindings =
+            bind(mesh, &sites, &sites.positions, &cells, |node| (Blend::of_node(node), Some(node)));
         Ok(Self::on_sites(Kind::Rod, sites, Cells::Segments(cells), surface, bindings))
     }
 
     fn on_sites(kind: Kind, sites: Sites, cells: Cells, surface: Surface, bindings: Vec<Binding>) -> Self {
-        Self { kind, nodes: sites.positions, cells, surface, bindings, nearest_vertex: sites.vertices }
+        Self {
+            kind,
+            nodes: sites.positions,
+            cells,
+            surface,
+            bindings,
+            nearest_vertex: sites.vertices,
+            fit: None,
+        }
     }
 }
 
@@ -172,28 +194,25 @@ impl Surface {
     }
 }
 
-/// Bindings where the nodes are the caller's welded vertices.
-fn bind_to_own_nodes<const N: usize>(
+/// Binds each of the mesh's vertices as `follow` says of its site, or else to the nearest of `cells`.
+pub(super) fn bind<const N: usize>(
     mesh: &Mesh,
     sites: &Sites,
+    nodes: &[Vec3],
     cells: &[[u32; N]],
-    point_of: impl Fn(u32) -> Option<u32>,
+    follow: impl Fn(u32) -> (Blend, Option<u32>),
 ) -> Vec<Binding> {
-    let locator = std::cell::LazyCell::new(|| Locator::new(&sites.positions, cells));
-    let bind = |(&node, &vertex): (&u32, &crate::Point)| match node {
-        UNUSED => {
+    let locator = LazyCell::new(|| Locator::new(nodes, cells));
+    let bind_vertex = |(&site, &vertex): (&u32, &Point)| {
+        if site == UNUSED {
             let position = Vec3::from(vertex);
-            let blend = locator.nearest(&position).blend;
-            Binding { blend, offset: position - blend.of(&sites.positions), point: None, stray: true }
+            let blend = locator.nearest(&position);
+            return Binding { blend, offset: position - blend.of(nodes), point: None, stray: true };
         }
-        _ => Binding {
-            blend: Blend::of_node(node),
-            offset: Vec3::zeros(),
-            point: point_of(node),
-            stray: false,
-        },
+        let (blend, point) = follow(site);
+        Binding { blend, offset: Vec3::zeros(), point, stray: false }
     };
-    sites.of_vertex.iter().zip(mesh.vertices()).map(bind).collect()
+    sites.of_vertex.iter().zip(mesh.vertices()).map(bind_vertex).collect()
 }
 
 /// A collider's faces, or the boundary of its tetrahedra, welded and tidied: triangles of surface

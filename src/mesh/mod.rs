@@ -1,11 +1,15 @@
 //! Meshes as the caller has them, and their conversion to what the solver works on.
 
+mod carry;
 mod cells;
+mod fill;
+mod fit;
 mod layout;
 mod nearest;
 mod orient;
 mod polygon;
 mod read;
+mod refine;
 mod sets;
 mod tree;
 mod weld;

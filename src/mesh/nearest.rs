@@ -4,12 +4,6 @@ use super::Blend;
 use super::tree::Tree;
 use crate::Vec3;
 
-pub(super) struct Nearest {
-    pub cell: u32,
-    /// The nearest point, between the cell's corners.
-    pub blend: Blend,
-}
-
 pub(super) struct Locator<'a, const N: usize> {
     positions: &'a [Vec3],
     cells: &'a [[u32; N]],
@@ -22,11 +16,32 @@ impl<'a, const N: usize> Locator<'a, N> {
         Self { positions, cells, tree: Tree::new(positions, cells) }
     }
 
-    pub fn nearest(&self, point: &Vec3) -> Nearest {
-        let closest =
-            |cell: u32| closest(&self.cells[cell as usize].map(|c| self.positions[c as usize]), point);
-        let cell = self.tree.nearest(point, |cell| closest(cell).0);
-        Nearest { cell, blend: Blend::from_terms(self.cells[cell as usize].into_iter().zip(closest(cell).1)) }
+    /// The point of the cells that is nearest to `point`.
+    pub fn nearest(&self, point: &Vec3) -> Blend {
+        let cell = self.tree.nearest(point, |cell| closest(&self.corners(cell), point).0);
+        self.blend(cell, closest(&self.corners(cell), point).1)
+    }
+
+    fn corners(&self, cell: u32) -> [Vec3; N] {
+        self.cells[cell as usize].map(|corner| self.positions[corner as usize])
+    }
+
+    fn blend(&self, cell: u32, weights: [f64; 4]) -> Blend {
+        Blend::from_terms(self.cells[cell as usize].into_iter().zip(weights))
+    }
+}
+
+impl Locator<'_, 4> {
+    /// `point` itself, in the tetrahedron that holds it or extrapolated from a near one.
+    pub fn embed(&self, point: &Vec3) -> Blend {
+        // Extrapolation magnifies motion by the sum of the weights' sizes, so a sliver counts as farther off.
+        const SLIVER_PENALTY: f64 = 0.1;
+        let cell = self.tree.nearest(point, |cell| {
+            let corners = self.corners(cell);
+            let leverage: f64 = barycentric(&corners, point).iter().map(|weight| weight.abs()).sum();
+            closest(&corners, point).0 * (1.0 + SLIVER_PENALTY * leverage).powi(2)
+        });
+        self.blend(cell, barycentric(&self.corners(cell), point))
     }
 }
 
@@ -50,7 +65,7 @@ pub(super) fn barycentric(corners: &[Vec3], point: &Vec3) -> [f64; 4] {
 }
 
 /// The squared distance from `point` to the simplex on `corners`, and the weights of the closest point.
-fn closest(corners: &[Vec3], point: &Vec3) -> (f64, [f64; 4]) {
+pub(super) fn closest(corners: &[Vec3], point: &Vec3) -> (f64, [f64; 4]) {
     let count = corners.len();
     let weights = barycentric(corners, point);
     if weights.iter().all(|&weight| weight >= 0.0) {

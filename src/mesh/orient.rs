@@ -8,21 +8,22 @@ pub(super) struct Patch {
     pub triangles: Vec<u32>,
     /// It has no rim, though it may share edges with other patches.
     pub closed: bool,
-    /// Most of its area was given with the opposite winding to the one it has now.
-    pub reversed: bool,
+    pub area: f64,
+    /// 1 if all of its area was given with the winding that it has now, and -1 if none was.
+    pub agreement: f64,
 }
 
 /// A triangle's use of an edge. Sorting brings the uses of one edge together.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct EdgeUse {
+struct EdgeUse {
     /// The lesser first.
-    pub ends: [u32; 2],
-    pub triangle: u32,
+    ends: [u32; 2],
+    triangle: u32,
     /// The triangle runs along the edge from the lesser end.
-    pub ascending: bool,
+    ascending: bool,
 }
 
-pub(super) fn edge_uses(triangles: &[[u32; 3]]) -> Vec<EdgeUse> {
+fn edge_uses(triangles: &[[u32; 3]]) -> Vec<EdgeUse> {
     let mut uses = Vec::with_capacity(3 * triangles.len());
     for (&[a, b, c], triangle) in triangles.iter().zip(0..) {
         uses.extend([(a, b), (b, c), (c, a)].map(|(from, to)| EdgeUse {
@@ -58,13 +59,16 @@ pub(super) fn wind_alike(positions: &[Vec3], triangles: &mut [[u32; 3]]) -> Vec<
         let mut area_as_given = 0.0;
         for triangle in patch.triangles.iter().map(|&triangle| triangle as usize) {
             let area = area_vector(triangles[triangle].map(|site| positions[site as usize])).norm();
+            patch.area += area;
             area_as_given += if flipped[triangle] { -area } else { area };
             if flipped[triangle] {
                 triangles[triangle].swap(1, 2);
             }
         }
-        patch.reversed = area_as_given < 0.0;
-        if if patch.closed { patch.volume(positions, triangles) < 0.0 } else { patch.reversed } {
+        patch.agreement = area_as_given / patch.area.max(f64::MIN_POSITIVE);
+        let apex = positions[triangles[patch.triangles[0] as usize][0] as usize];
+        let facing = if patch.closed { patch.volume(positions, triangles, apex) } else { patch.agreement };
+        if facing < 0.0 {
             patch.flip(triangles);
         }
     }
@@ -99,7 +103,7 @@ fn grow_patches(uses: &[EdgeUse], count: usize) -> (Vec<Patch>, Vec<bool>) {
             }
             next += 1;
         }
-        patches.push(Patch { triangles, closed: true, reversed: false });
+        patches.push(Patch { triangles, closed: true, area: 0.0, agreement: 0.0 });
     }
     (patches, flipped)
 }
@@ -107,7 +111,7 @@ fn grow_patches(uses: &[EdgeUse], count: usize) -> (Vec<Patch>, Vec<bool>) {
 impl Patch {
     pub fn flip(&mut self, triangles: &mut [[u32; 3]]) {
         self.triangles.iter().for_each(|&triangle| triangles[triangle as usize].swap(1, 2));
-        self.reversed = !self.reversed;
+        self.agreement = -self.agreement;
     }
 
     pub fn corners(&self, positions: &[Vec3], triangles: &[[u32; 3]]) -> impl Iterator<Item = [Vec3; 3]> {
@@ -116,9 +120,8 @@ impl Patch {
             .map(|&triangle| triangles[triangle as usize].map(|site| positions[site as usize]))
     }
 
-    /// The volume inside a closed patch, negative if it faces inward.
-    fn volume(&self, positions: &[Vec3], triangles: &[[u32; 3]]) -> f64 {
-        let apex = positions[triangles[self.triangles[0] as usize][0] as usize];
+    /// The volume of the cone from `apex`, negative if the patch faces it. If it is closed, any apex will do.
+    pub fn volume(&self, positions: &[Vec3], triangles: &[[u32; 3]], apex: Vec3) -> f64 {
         self.corners(positions, triangles).map(|[a, b, c]| signed_volume([apex, a, b, c])).sum()
     }
 }

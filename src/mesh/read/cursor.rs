@@ -11,11 +11,13 @@ pub(super) struct Cursor<'a> {
     position: usize,
     /// Where the last thing that was read starts.
     mark: usize,
+    /// Faults are placed by byte, for a binary file has no lines.
+    pub binary: bool,
 }
 
 impl<'a> Cursor<'a> {
     pub fn new(bytes: &'a [u8]) -> Self {
-        Self { bytes, position: 0, mark: 0 }
+        Self { bytes, position: 0, mark: 0, binary: false }
     }
 
     pub fn mark(&self) -> usize {
@@ -63,6 +65,20 @@ impl<'a> Cursor<'a> {
         let rest = self.rest();
         let length = rest.iter().position(|byte| matches!(byte, b'\n' | b'\r')).unwrap_or(rest.len());
         self.position += length + line_end(&rest[length..]);
+    }
+
+    /// Moves past the next occurrence of `text`, and says whether there is one.
+    pub fn skip_past(&mut self, text: &[u8]) -> bool {
+        let found = self.rest().windows(text.len()).position(|window| window[0] == text[0] && window == text);
+        found.inspect(|start| self.position += start + text.len()).is_some()
+    }
+
+    /// The next bytes as they are, which are to be `what`.
+    pub fn take<const N: usize>(&mut self, what: &str) -> Parsed<[u8; N]> {
+        self.mark = self.position;
+        let bytes = *self.rest().first_chunk().ok_or_else(|| self.cut_short(what))?;
+        self.position += N;
+        Ok(bytes)
     }
 
     /// The next word, which is to be `what`.
@@ -131,6 +147,9 @@ impl<'a> Cursor<'a> {
     }
 
     pub fn fault_at(&self, offset: usize, cause: impl Display) -> String {
+        if self.binary {
+            return format!("byte {offset}: {cause}");
+        }
         let ends = (0..offset).filter(|&at| line_end(&self.bytes[at..]) == 1).count();
         format!("line {}: {cause}", ends + 1)
     }

@@ -2,6 +2,7 @@
 
 mod cursor;
 mod encoding;
+mod gmsh;
 mod medit;
 mod obj;
 
@@ -24,6 +25,7 @@ pub(super) fn read(path: &Path) -> Result<Mesh> {
     let parse = match extension.to_str() {
         Some("obj") => obj::parse,
         Some("mesh") => medit::parse,
+        Some("msh") => gmsh::parse,
         _ => return Err(invalid("the name must end in .obj, .mesh (MEDIT) or .msh (Gmsh)".into())),
     };
     let contents = parse(&encoding::decode(contents(path)?)).map_err(invalid)?;

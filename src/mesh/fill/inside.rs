@@ -1,0 +1,169 @@
+//! Decides which side of each face is material, however the faces were wound.
+
+use super::winding::Winding;
+use crate::mesh::Mesh;
+use crate::mesh::cells::{self, Faces, area_vector, is_flat_triangle};
+use crate::mesh::orient::{self, Patch};
+use crate::mesh::tree::Bounds;
+use crate::mesh::weld::Sites;
+use crate::{Error, Result, Vec3};
+
+/// A face has material behind it if the winding number there is above this. Behind a flat sheet it
+/// is 0.5, and in a hemisphere up to 0.85.
+const ENCLOSED: f64 = 0.6;
+/// A surface has an inside if this share of its area has material behind it.
+const LEAST_BACKING: f64 = 0.1;
+/// How many places on a surface are tried for material.
+const SAMPLES: usize = 512;
+/// How far from a face they are, over the size of the mesh.
+const SAMPLE_DEPTH: f64 = 1e-7;
+/// A patch's winding was meant if its [`Patch::agreement`] is beyond this.
+const DELIBERATE: f64 = 0.8;
+
+/// A tidy surface with material behind its faces.
+pub(super) struct Inside {
+    pub sites: Sites,
+    pub triangles: Vec<[u32; 3]>,
+    /// For each triangle, whether it bounds the material. The wall between two blocks does not.
+    pub bounding: Vec<bool>,
+}
+
+impl Inside {
+    pub fn of(mesh: &Mesh) -> Result<Self> {
+        let Faces { sites, mut triangles, two_sided } = cells::faces(mesh, "a solid")?;
+        let patches = orient::wind_alike(&sites.positions, &mut triangles);
+        let bounding = triangles.iter().map(|&corners| !is_flat_triangle(sites.at(corners))).collect();
+        let bounds = Bounds::of(sites.positions.iter().copied());
+        let depth = SAMPLE_DEPTH * bounds.size().norm() + 8.0 * f64::EPSILON * bounds.magnitude();
+        let mut sides = Sides { positions: &sites.positions, triangles, bounding, patches, depth };
+        sides.leave_out_walls(&two_sided);
+        if sides.turn_open_patches(bounds.centre()) < LEAST_BACKING {
+            return Err(Error::InvalidMesh(
+                "the surface has no inside, so it cannot be a solid; make it a shell, or close it".into(),
+            ));
+        }
+        sides.turn_cavities();
+
+        let Sides { triangles, bounding, .. } = sides;
+        let kept =
+            triangles.into_iter().zip(bounding).filter(|&(corners, _)| !is_flat_triangle(sites.at(corners)));
+        let (triangles, bounding) = kept.unzip();
+        let mut inside = Self { sites, triangles, bounding };
+        inside.sites.keep_used_by(&mut inside.triangles);
+        Ok(inside)
+    }
+}
+
+struct Sides<'a> {
+    positions: &'a [Vec3],
+    triangles: Vec<[u32; 3]>,
+    bounding: Vec<bool>,
+    patches: Vec<Patch>,
+    depth: f64,
+}
+
+impl<'a> Sides<'a> {
+    /// Blocks that stand face to face give that face in both windings, and the two cancel.
+    fn leave_out_walls(&mut self, two_sided: &[bool]) {
+        if two_sided.iter().all(|&both| both) {
+            return;
+        }
+        for patch in &self.patches {
+            if patch.triangles.iter().all(|&triangle| two_sided[triangle as usize]) && !self.is_cupped(patch)
+            {
+                patch.triangles.iter().for_each(|&triangle| self.bounding[triangle as usize] = false);
+            }
+        }
+    }
+
+    /// Open patches stay as given, are all reversed, or each face outward, whichever puts material
+    /// behind the most area. Gives that share of the area.
+    fn turn_open_patches(&mut self, centre: Vec3) -> f64 {
+        let open: Vec<usize> = (0..self.patches.len()).filter(|&patch| !self.patches[patch].closed).collect();
+        let faces_inward = |&patch: &usize| {
+            let patch = &self.patches[patch];
+            let apex = if self.is_cupped(patch) { self.centroid(patch) } else { centre };
+            patch.volume(self.positions, &self.triangles, apex) < 0.0
+        };
+        let inward: Vec<usize> = open.iter().copied().filter(faces_inward).collect();
+        let mut best = (self.backing(), &[][..]);
+        for turned in [&open[..], &inward[..]] {
+            // The margin keeps the given winding against the luck of a few samples.
+            let to_beat = best.0 + 2.5 / SAMPLES as f64;
+            if !turned.is_empty() && to_beat < 1.0 {
+                self.flip(turned);
+                let backing = self.backing();
+                self.flip(turned);
+                if backing > to_beat {
+                    best = (backing, turned);
+                }
+            }
+        }
+        self.flip(best.1);
+        best.0
+    }
+
+    /// A closed patch is a cavity if it was wound against the largest patch and lies wholly in material.
+    fn turn_cavities(&mut self) {
+        let largest = self.patches.iter().max_by(|a, b| a.area.total_cmp(&b.area));
+        let convention = largest.map_or(0.0, |patch| patch.agreement);
+        let is_opposed = |patch: &Patch| patch.closed && patch.agreement * convention < -DELIBERATE;
+        let mut cavities: Vec<usize> =
+            (0..self.patches.len()).filter(|&patch| is_opposed(&self.patches[patch])).collect();
+        if cavities.is_empty() {
+            return;
+        }
+        let winding = self.winding();
+        cavities.retain(|&patch| {
+            self.samples(&self.patches[patch].triangles)
+                .all(|(point, normal)| winding.is_inside(&(point + normal * self.depth)))
+        });
+        self.flip(&cavities);
+    }
+
+    /// The share of the area that has material behind it.
+    fn backing(&self) -> f64 {
+        let winding = self.winding();
+        let all: Vec<u32> = (0..self.triangles.len() as u32).collect();
+        let backed = self
+            .samples(&all)
+            .filter(|(point, normal)| winding.at(&(point - normal * self.depth)) > ENCLOSED);
+        backed.count() as f64 / SAMPLES as f64
+    }
+
+    /// Centroids and normals of the bounding `triangles`, spread evenly by area.
+    fn samples(&self, triangles: &[u32]) -> impl Iterator<Item = (Vec3, Vec3)> {
+        let bounding = triangles.iter().filter(|&&triangle| self.bounding[triangle as usize]);
+        let corners = bounding
+            .map(|&triangle| self.triangles[triangle as usize].map(|site| self.positions[site as usize]));
+        let total: f64 = corners.clone().map(|corners| area_vector(corners).norm()).sum();
+        let mut due = 0.5;
+        corners.flat_map(move |[a, b, c]| {
+            let vector = area_vector([a, b, c]);
+            due += vector.norm() / total * SAMPLES as f64;
+            let count = due as usize;
+            due = due.fract();
+            std::iter::repeat_n(((a + b + c) / 3.0, vector.normalize()), count)
+        })
+    }
+
+    fn winding(&self) -> Winding<'a> {
+        let bounding = self.triangles.iter().zip(&self.bounding).filter(|&(_, &bounds)| bounds);
+        Winding::new(self.positions, bounding.map(|(&triangle, _)| triangle).collect())
+    }
+
+    fn flip(&mut self, patches: &[usize]) {
+        patches.iter().for_each(|&patch| self.patches[patch].flip(&mut self.triangles));
+    }
+
+    /// Whether the patch curls far enough to have an inside of its own: its opening is under half its area.
+    fn is_cupped(&self, patch: &Patch) -> bool {
+        let opening: Vec3 = patch.corners(self.positions, &self.triangles).map(area_vector).sum();
+        opening.norm() < patch.area / 2.0
+    }
+
+    fn centroid(&self, patch: &Patch) -> Vec3 {
+        let corners = patch.corners(self.positions, &self.triangles);
+        corners.map(|[a, b, c]| (a + b + c) / 3.0 * area_vector([a, b, c]).norm()).sum::<Vec3>() / patch.area
+    }
+}
