@@ -16,7 +16,7 @@ mod weld;
 
 use std::path::Path;
 
-pub(crate) use layout::{Binding, Blend, Cells, Layout, collider_surface};
+pub(crate) use layout::{Binding, Blend, Cells, Layout, Surface, collider_surface};
 
 use crate::error::{require, require_finite};
 use crate::{Error, Point, Result};
