@@ -115,7 +115,10 @@ def save(path, **options):
 
 
 def cache_of(obj):
-    return Path(os.path.abspath(bpy.path.abspath(obj.modifiers["Supple"].filepath)))
+    modifier = obj.modifiers["Supple"]
+    if modifier.type == "NODES":
+        modifier = modifier.node_group.nodes["Carrier"].inputs["Object"].default_value.modifiers[0]
+    return Path(os.path.abspath(bpy.path.abspath(modifier.filepath)))
 
 
 def world(obj, frame, subframe=0.0):

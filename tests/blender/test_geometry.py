@@ -165,8 +165,8 @@ def test_a_legacy_curve_bends_at_every_point_that_is_drawn(supple, kind, bevel):
     getattr(bpy.ops.curve, f"primitive_{kind}_add")(radius=0.25, location=(0, 0, 1))
     obj = bpy.context.object
     obj.data.resolution_u, obj.data.bevel_resolution = 6, 1
-    line = world(obj, 1)
     obj.data.bevel_depth = bevel
+    line = world(obj, 1).reshape(-1, 6 if bevel else 1, 3).mean(axis=1)
     make(obj, "ROD", pin_start=2)
     bake()
     reference = Reference(supple)
@@ -179,6 +179,32 @@ def test_a_legacy_curve_bends_at_every_point_that_is_drawn(supple, kind, bevel):
     assert np.linalg.norm(spokes, axis=-1) == pytest.approx(bevel, abs=1e-5)
     along = centres[-1, 2:] - centres[-1, :-2]
     assert abs(np.einsum("ij,ikj->ik", along, spokes[-1, 1:-1])).max() <= 0.1 * bevel * abs(along).max()
+
+
+@pytest.mark.parametrize("dressing", ["NODES", "SCREW"])
+def test_modifiers_below_a_curve_get_what_they_got_before(dressing):
+    bpy.ops.curve.primitive_bezier_curve_add(radius=0.25)
+    obj = bpy.context.object
+    modifier = obj.modifiers.new("Dressing", dressing)
+    if dressing == "NODES":
+        modifier.node_group = tree = bpy.data.node_groups.new("Tube", "GeometryNodeTree")
+        for direction in ("INPUT", "OUTPUT"):
+            tree.interface.new_socket("Geometry", in_out=direction, socket_type="NodeSocketGeometry")
+        kinds = (
+            "NodeGroupInput",
+            "GeometryNodeCurvePrimitiveCircle",
+            "GeometryNodeCurveToMesh",
+            "NodeGroupOutput",
+        )
+        source, circle, tube, sink = map(tree.nodes.new, kinds)
+        for start, end in ((source, tube.inputs[0]), (circle, tube.inputs[1]), (tube, sink.inputs[0])):
+            tree.links.new(start.outputs[0], end)
+    before = world(obj, 1)
+    make(obj, "ROD")
+    obj.modifiers.move(obj.modifiers.find("Supple"), 0)
+    bake()
+    assert world(obj, 1).shape == world(obj, 6).shape == before.shape
+    assert world(obj, 6)[:, 2].mean() < before[:, 2].mean() - 0.15
 
 
 def test_a_hook_drags_a_pinned_end_and_the_cap_follows():

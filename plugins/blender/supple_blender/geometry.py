@@ -118,7 +118,7 @@ def _hair_edges(hair: Curves) -> Indices:
     lengths = indices(hair.curves, "points_length")
     lasts = np.cumsum(lengths) - 1
     starts = np.delete(np.arange(len(hair.points)), lasts)
-    edges = np.stack([starts, starts + 1], axis=1)
+    edges: Indices = np.stack([starts, starts + 1], axis=1)
     if cyclic := hair.attributes.get("cyclic"):
         closed = _column(cyclic.data, "value", 1, bool) & (lengths > 2)
         edges = np.concatenate([edges, np.stack([lasts, lasts + 1 - lengths], axis=1)[closed]])

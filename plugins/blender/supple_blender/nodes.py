@@ -1,4 +1,4 @@
-"""Stock geometry nodes for what a Mesh Cache modifier cannot do: move hair, and color by stress.
+"""Stock geometry nodes for what a Mesh Cache modifier cannot do: move curves, and color by stress.
 
 Each group copies values from the positions of a *carrier*: a mesh of loose points that is in no scene,
 and that does have a Mesh Cache modifier.
@@ -18,10 +18,11 @@ _STRESS_COLORS = ((0.02, 0.05, 0.5), (0.0, 0.5, 0.6), (0.1, 0.7, 0.05), (0.9, 0.
 
 
 def find(obj: Object, role: Role) -> Modifier | None:
-    for modifier in obj.modifiers:
-        if modifier.type == "NODES" and modifier.node_group and modifier.node_group.get(_ROLE_KEY) == role:
-            return modifier
-    return None
+    return next((modifier for modifier in obj.modifiers if _role_of(modifier) == role), None)
+
+
+def _role_of(modifier: Modifier) -> Role | None:
+    return modifier.node_group.get(_ROLE_KEY) if modifier.type == "NODES" and modifier.node_group else None
 
 
 def carrier_of(modifier: Modifier) -> Object | None:
@@ -32,7 +33,7 @@ def carrier_of(modifier: Modifier) -> Object | None:
 def assign(modifier: Modifier, role: Role, carrier: Object | None) -> None:
     """Gives the modifier a group of its own: a duplicate may be sharing the one that it had."""
     release(modifier)
-    modifier.node_group = _build(role, carrier)
+    modifier.node_group = _build(modifier, role, carrier)
     update_stress_range(modifier.id_data)
 
 
@@ -54,7 +55,7 @@ def update_stress_range(obj: Object) -> None:
         node.outputs[0].default_value = obj.supple.stress_range * MEGAPASCAL
 
 
-def _build(role: Role, carrier: Object | None) -> NodeTree:
+def _build(modifier: Modifier, role: Role, carrier: Object | None) -> NodeTree:
     tree = bpy.data.node_groups.new(f".Supple {role.title()}", "GeometryNodeTree")
     tree[_ROLE_KEY] = role
     for direction in ("INPUT", "OUTPUT"):
@@ -67,7 +68,10 @@ def _build(role: Role, carrier: Object | None) -> NodeTree:
     inputs = {"Geometry": points, "Value": position, "Index": index}
     carried = _add(tree, "GeometryNodeSampleIndex", inputs, data_type="FLOAT_VECTOR").outputs[0]
     if role == "positions":
-        fits = _same_count(tree, geometry, points)
+        if modifier.id_data.type == "CURVE":
+            geometry = _as_drawn(tree, geometry, modifier)
+        count = _math(tree, "ADD", _count(tree, geometry, "CURVE"), _count(tree, geometry, "MESH"))
+        fits = _math(tree, "COMPARE", count, _count(tree, points, "MESH"), 0.5)
         inputs = {"Geometry": geometry, "Selection": fits, "Position": carried}
         result = _add(tree, "GeometryNodeSetPosition", inputs)
     else:
@@ -77,12 +81,27 @@ def _build(role: Role, carrier: Object | None) -> NodeTree:
     return tree
 
 
-def _same_count(tree: NodeTree, curves: NodeSocket, mesh: NodeSocket) -> NodeSocket:
-    ours, theirs = (
-        _add(tree, "GeometryNodeAttributeDomainSize", {0: geometry}, component=kind).outputs["Point Count"]
-        for geometry, kind in ((curves, "CURVE"), (mesh, "MESH"))
-    )
-    return _math(tree, "COMPARE", ours, theirs, 0.5)
+def _as_drawn(tree: NodeTree, curves: NodeSocket, modifier: Modifier) -> NodeSocket:
+    """Every point that is drawn. Other modifiers than nodes need them as a mesh, which a bevel already is."""
+    modifiers = list(modifier.id_data.modifiers)
+    below = [each for each in modifiers[modifiers.index(modifier) + 1 :] if not _role_of(each)]
+    if below and below[0].type != "NODES":
+        parts = _add(tree, "GeometryNodeSeparateComponents", {0: curves}).outputs
+        wire = _add(tree, "GeometryNodeCurveToMesh", {0: parts["Curve"]}).outputs[0]
+        joined = _add(tree, "GeometryNodeJoinGeometry", {0: parts["Mesh"]})
+        tree.links.new(wire, joined.inputs[0])
+        return joined.outputs[0]
+    resample = _add(tree, "GeometryNodeResampleCurve", {0: curves})
+    if "Mode" in resample.inputs:
+        resample.inputs["Mode"].default_value = "Evaluated"
+    else:
+        resample.mode = "EVALUATED"
+    return resample.outputs[0]
+
+
+def _count(tree: NodeTree, geometry: NodeSocket, component: str) -> NodeSocket:
+    size = _add(tree, "GeometryNodeAttributeDomainSize", {0: geometry}, component=component)
+    return size.outputs["Point Count"]
 
 
 def _color(tree: NodeTree, geometry: NodeSocket, carried: NodeSocket) -> NodeSocket:

@@ -23,6 +23,8 @@ from .problems import Problem
 CACHE_SUFFIX = ".supple.pc2"
 ROLES: tuple[Role, ...] = ("positions", "stress")
 _NAME = "Supple"
+# Hair takes no Mesh Cache modifier. On a curve it moves only control points, or else makes a mesh of it.
+_PLAYED_BY_NODES = ("CURVES", "CURVE")
 # Modifiers that dress a shape and do not pose it.
 _FINISHING = {
     *("SUBSURF", "MULTIRES", "SOLIDIFY", "BEVEL", "WIREFRAME", "SKIN", "EDGE_SPLIT", "TRIANGULATE"),
@@ -33,7 +35,7 @@ _CHANGES_COUNT = {"SUBSURF", "MULTIRES", "SOLIDIFY", "BEVEL", "MIRROR", "ARRAY",
 
 def find(obj: Object) -> Modifier | None:
     """The Supple modifier."""
-    if obj.type == "CURVES":
+    if obj.type in _PLAYED_BY_NODES:
         return nodes.find(obj, "positions")
     for modifier in obj.modifiers:
         if modifier.type == "MESH_CACHE" and (
@@ -55,8 +57,8 @@ def ensure(obj: Object) -> Modifier:
         return found
     modifiers = list(obj.modifiers)
     place = max((index + 1 for index, each in enumerate(modifiers) if _poses(each)), default=0)
-    modifier = _insert(obj, _NAME, "NODES" if obj.type == "CURVES" else "MESH_CACHE", place)
-    if obj.type == "CURVES":
+    modifier = _insert(obj, _NAME, "NODES" if obj.type in _PLAYED_BY_NODES else "MESH_CACHE", place)
+    if modifier.type == "NODES":
         nodes.assign(modifier, "positions", None)
     modifier.show_expanded = False
     return modifier
@@ -79,7 +81,7 @@ def player(obj: Object, role: Role) -> Modifier | None:
 def players(objects: Iterable[Object]) -> list[Modifier]:
     """Those that have a file to play."""
     found = (player(obj, role) for obj in objects for role in ROLES)
-    return [each for each in found if each and each.filepath]
+    return [each for each in found if each and each.filepath.endswith(".pc2")]
 
 
 def path_of(playing: Modifier) -> Path:
@@ -101,7 +103,6 @@ def connect(obj: Object, role: Role, filepath: str, scene: Scene, first_frame: i
         nodes.assign(modifier, role, carrier)
         playing = ensure(carrier)
     playing.cache_format, playing.time_mode, playing.play_mode = "PC2", "FRAME", "SCENE"
-    playing.use_apply_on_spline = False
     playing.frame_start, playing.frame_scale = first_frame, 1 / time_stretch(scene)
     playing.filepath = filepath
 
@@ -158,7 +159,7 @@ def _poses(modifier: Modifier) -> bool:
     group = modifier.node_group
     if not group:
         return False
-    if modifier.id_data.type == "CURVES":
+    if modifier.id_data.type in _PLAYED_BY_NODES:
         return any(node.bl_idname == "GeometryNodeDeformCurvesOnSurface" for node in group.nodes)
     return not modifier.use_pin_to_last and not group.name.startswith("Smooth by Angle")
 

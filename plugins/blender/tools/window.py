@@ -19,7 +19,7 @@ from typing import Any
 import bpy
 
 # In pixels from the top of the Properties editor.
-BAKE_ROW = 290
+BAKE_ROW = 305
 Waits = Iterator[float]
 
 
@@ -57,6 +57,15 @@ def set_up(out: Path) -> Waits:
     with in_area("OUTLINER"):
         bpy.ops.screen.area_close()
     yield 1.0
+    edge = area_of("PROPERTIES").x - 2
+    for kind, value, x in (
+        ("MOUSEMOVE", "NOTHING", edge),
+        ("LEFTMOUSE", "PRESS", edge),
+        ("MOUSEMOVE", "NOTHING", 860),
+        ("LEFTMOUSE", "RELEASE", 860),
+    ):
+        window.event_simulate(kind, value, x=x, y=400)
+        yield 0.3
     with in_area("VIEW_3D"):
         bpy.ops.object.select_all(action="SELECT")
         bpy.ops.object.delete()
