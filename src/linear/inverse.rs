@@ -1,10 +1,16 @@
 //! Approximate inverses of a positive definite [`BlockMatrix`], for use as preconditioners.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
+use nalgebra::Matrix3;
 use serde::{Deserialize, Serialize};
 
-use super::cholesky::{Factor, Symbolic};
+use super::cholesky::{Elimination, Structure};
+use super::direct::{self, Direct};
+use super::graph::Graph;
+use super::memory::require_room;
+use super::multilevel::{self, Coarsening, Cycle, Modes};
 use super::{BlockMatrix, Pattern};
 use crate::{Result, Vec3};
 
@@ -18,23 +24,59 @@ pub(crate) enum Effort {
 }
 
 /// All that depends on a pattern alone.
-pub(crate) struct Analysis(Arc<Symbolic>);
+pub(crate) struct Analysis {
+    /// From the finest down. There are none unless a factor of the pattern itself would be too large.
+    levels: Vec<Arc<Coarsening>>,
+    coarsest: Arc<Structure>,
+}
+
+/// What a level takes while it is made, with the one that it replaces, for each block of its matrix.
+const LEVEL_BYTES: u64 = 400;
 
 impl Analysis {
     /// Refuses a pattern whose inverse would not fit in memory.
     pub fn new(pattern: &Pattern, effort: Effort) -> Result<Self> {
-        Ok(Self(Arc::new(Symbolic::new(pattern, 3, effort)?)))
+        Self::coarsened(pattern, effort, multilevel::select)
+    }
+
+    /// Adds levels for as long as `select` marks nodes to aggregate.
+    pub(super) fn coarsened(
+        pattern: &Pattern,
+        effort: Effort,
+        select: impl Fn(&Graph, &Elimination, Option<&[bool]>) -> Vec<bool>,
+    ) -> Result<Self> {
+        let mut levels: Vec<Arc<Coarsening>> = Vec::new();
+        loop {
+            let pattern = levels.last().map_or(pattern, |level| &level.coarse);
+            let graph = Graph::of(pattern);
+            let greedy = Elimination::greedy(&graph);
+            let chosen = select(&graph, &greedy, levels.last().map(|level| level.aggregated()).as_deref());
+            if chosen.contains(&true) {
+                require_room(LEVEL_BYTES * pattern.blocks() as u64, pattern.nodes())?;
+                let level = Coarsening::new(pattern, &graph, &chosen);
+                if level.coarse.nodes() < pattern.nodes() {
+                    levels.push(Arc::new(level));
+                    continue;
+                }
+            }
+            let elimination = if effort == Effort::Thorough { greedy.improved(&graph) } else { greedy };
+            let coarsest = Arc::new(Structure::new(pattern, &graph, &elimination)?);
+            return Ok(Self { levels, coarsest });
+        }
     }
 }
 
 /// Scratch memory for [`Inverse::apply`], which sizes it.
 #[derive(Default)]
-pub(crate) struct Workspace {}
+pub(crate) struct Workspace {
+    levels: Vec<multilevel::Scratch>,
+    coarsest: direct::Scratch,
+}
 
 /// A fixed, symmetric, positive definite operator close to a matrix's inverse.
-pub(crate) enum Inverse {
-    Single(Factor<f32>),
-    Double(Factor<f64>),
+pub(crate) struct Inverse {
+    levels: Vec<Cycle>,
+    coarsest: Direct,
 }
 
 impl Inverse {
@@ -43,49 +85,70 @@ impl Inverse {
     pub fn new(
         analysis: &Arc<Analysis>,
         matrix: &BlockMatrix,
-        _positions: &[Vec3],
+        positions: &[Vec3],
         condition: f64,
     ) -> Option<Self> {
-        let entry = |slot: usize, i, j| matrix.blocks[slot][(i, j)];
-        let single = || Factor::new(&analysis.0, &matrix.pattern, entry, 0.0).map(Self::Single);
-        let double = |shift| Factor::new(&analysis.0, &matrix.pattern, entry, shift).map(Self::Double);
-        (condition < 1e5).then(single).flatten().or_else(|| SHIFTS.into_iter().find_map(double))
+        let mut modes: Vec<Modes> = Vec::new();
+        if !analysis.levels.is_empty() {
+            modes = matrix.is_finite().then(|| multilevel::rigid_modes(positions))?;
+        }
+        let (mut levels, mut matrix) = (Vec::new(), Cow::Borrowed(matrix));
+        for shape in &analysis.levels {
+            let (cycle, coarse, coarse_modes) = Cycle::new(shape, &matrix, &modes);
+            levels.push(cycle);
+            (matrix, modes) = (Cow::Owned(coarse), coarse_modes);
+        }
+        Some(Self { levels, coarsest: Direct::new(&analysis.coarsest, &matrix, condition)? })
     }
 
     /// Replaces a right-hand side by the solution.
-    pub fn apply(&self, vector: &mut [Vec3], _workspace: &mut Workspace) {
-        match self {
-            Self::Single(factor) => factor.solve(vector),
-            Self::Double(factor) => factor.solve(vector),
+    pub fn apply(&self, vector: &mut [Vec3], workspace: &mut Workspace) {
+        workspace.levels.resize_with(self.levels.len(), Default::default);
+        self.descend(0, vector, &mut workspace.levels, &mut workspace.coarsest);
+    }
+
+    fn descend(
+        &self,
+        level: usize,
+        vector: &mut [Vec3],
+        levels: &mut [multilevel::Scratch],
+        coarsest: &mut direct::Scratch,
+    ) {
+        match levels {
+            [] => self.coarsest.solve(vector, coarsest),
+            [own, below @ ..] => {
+                self.levels[level]
+                    .apply(vector, own, |coarse| self.descend(level + 1, coarse, below, coarsest));
+            }
         }
     }
 
     /// What making this inverse costs, in applications of it. From counts of operations, never a clock.
     pub fn cost(&self) -> f64 {
-        15.0
+        let making = self.coarsest.making + self.levels.iter().map(Cycle::making).sum::<f64>();
+        making / (self.coarsest.solving + self.levels.iter().map(Cycle::solving).sum::<f64>())
     }
 
     /// Whether it solves its own matrix to several digits in one application.
     pub fn is_direct(&self) -> bool {
-        true
+        self.levels.is_empty() && self.coarsest.exact
     }
 }
 
-const SHIFTS: [f64; 7] = [0.0, 1e-14, 1e-11, 1e-8, 1e-4, 1.0, 1e4];
-
 /// The paper's constant preconditioner: the factor of a scalar matrix, applied to x, y and z alike.
-pub(crate) struct ScalarInverse(Factor<f64>);
+pub(crate) struct ScalarInverse(Inverse);
 
 impl ScalarInverse {
     /// Factors the matrix whose entries are a third of each block's trace.
     pub fn new(matrix: &BlockMatrix) -> Option<Self> {
-        let symbolic = Arc::new(Symbolic::new(&matrix.pattern, 1, Effort::Thorough).ok()?);
-        let entry = |slot: usize, _, _| matrix.blocks[slot].trace() / 3.0;
-        SHIFTS.into_iter().find_map(|shift| Factor::new(&symbolic, &matrix.pattern, entry, shift)).map(Self)
+        let analysis = Arc::new(Analysis::new(&matrix.pattern, Effort::Thorough).ok()?);
+        let blocks = matrix.blocks.iter().map(|block| Matrix3::from_diagonal_element(block.trace() / 3.0));
+        let scalar = BlockMatrix { pattern: matrix.pattern.clone(), blocks: blocks.collect() };
+        Inverse::new(&analysis, &scalar, &vec![Vec3::zeros(); matrix.pattern.nodes()], 1e10).map(Self)
     }
 
     /// Replaces a right-hand side by the solution.
-    pub fn apply(&self, vector: &mut [Vec3], _workspace: &mut Workspace) {
-        self.0.solve(vector);
+    pub fn apply(&self, vector: &mut [Vec3], workspace: &mut Workspace) {
+        self.0.apply(vector, workspace);
     }
 }

@@ -5,6 +5,8 @@ use std::ops::Range;
 use nalgebra::Matrix3;
 use serde::{Deserialize, Serialize};
 
+use crate::Vec3;
+
 /// Which blocks are stored: by rows, with ascending columns that end at the diagonal.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Pattern {
@@ -22,6 +24,11 @@ impl Pattern {
                 row.insert(place, a.min(b));
             }
         }
+        Self::from_rows(rows)
+    }
+
+    /// From the ascending columns of each row, which end at the diagonal.
+    pub(super) fn from_rows(rows: impl IntoIterator<Item: IntoIterator<Item = u32>>) -> Self {
         let mut pattern = Self { starts: vec![0], columns: Vec::new() };
         for row in rows {
             pattern.columns.extend(row);
@@ -54,7 +61,7 @@ impl Pattern {
     }
 
     /// The row and column of every block, in the order stored.
-    pub fn pairs(&self) -> impl Iterator<Item = (u32, u32)> {
+    pub fn pairs(&self) -> impl Iterator<Item = (u32, u32)> + Clone {
         (0..self.nodes()).flat_map(|row| self.columns(row).iter().map(move |&column| (row as u32, column)))
     }
 
@@ -80,6 +87,24 @@ pub(crate) struct BlockMatrix {
 impl BlockMatrix {
     pub fn zeros(pattern: std::sync::Arc<Pattern>) -> Self {
         Self { blocks: vec![Matrix3::zeros(); pattern.blocks()], pattern }
+    }
+
+    pub fn diagonal(&self, node: usize) -> &Matrix3<f64> {
+        &self.blocks[self.pattern.slots(node).end - 1]
+    }
+
+    pub fn is_finite(&self) -> bool {
+        self.blocks.iter().flatten().all(|entry| entry.is_finite())
+    }
+
+    /// xᵀ A x.
+    pub(super) fn energy(&self, x: &[Vec3]) -> f64 {
+        let rows = (0..self.pattern.nodes()).map(|row| {
+            let blocks = self.blocks[self.pattern.slots(row)].iter().zip(self.pattern.columns(row));
+            let lower: Vec3 = blocks.map(|(block, &column)| block * x[column as usize]).sum();
+            x[row].dot(&(2.0 * lower - self.diagonal(row) * x[row]))
+        });
+        rows.sum()
     }
 
     /// Adds `block` at (`row`, `column`), and so its transpose across the diagonal.

@@ -1,0 +1,99 @@
+//! A factor in the cheapest precision that will do.
+
+use std::sync::Arc;
+
+use fearless_simd::Level;
+
+use super::BlockMatrix;
+use super::cholesky::{Factor, Quad, Structure};
+use crate::Vec3;
+
+/// Factoring loses as many digits as the condition has. Up to here, single precision keeps two or more.
+const FACTOR_IN_SINGLE: f64 = 1e6;
+
+/// Pins can make the caller's bound on the condition far too high. Up to here, single precision is
+/// tried all the same, and the factor itself tells the condition.
+const TRY_SINGLE: f64 = 1e10;
+
+/// Solving loses half as many, so a factor made in double precision is kept in single up to here.
+const SOLVE_IN_SINGLE: f64 = 1e10;
+
+/// Fractions of the diagonal to add to a matrix, in turn, until it is positive definite.
+const SHIFTS: [f64; 10] = [0.0, 1e-14, 1e-12, 1e-9, 1e-6, 1e-3, 1.0, 1e3, 1e8, 1e16];
+
+/// A direction that no scene is likely to line up with.
+const DRIFT: Vec3 = Vec3::new(0.61, 0.73, 0.31);
+
+enum Stored {
+    Single(Factor<f32>),
+    Double(Factor<f64>),
+}
+
+pub(super) struct Direct {
+    factor: Stored,
+    /// The time that it took to make, in units of the time to stream one number in single precision.
+    pub making: f64,
+    /// The time of a solve, in the same units.
+    pub solving: f64,
+    /// Whether it is the factor of the matrix itself, without a shift.
+    pub exact: bool,
+}
+
+#[derive(Default)]
+pub(super) struct Scratch {
+    single: Vec<Quad<f32>>,
+    double: Vec<Quad<f64>>,
+}
+
+impl Direct {
+    /// `None` if the matrix is not finite.
+    pub fn new(structure: &Arc<Structure>, matrix: &BlockMatrix, condition: f64) -> Option<Self> {
+        let level = Level::new();
+        let direct = |factor, making: f64, solving: f64, exact| {
+            let solving = solving * (2 * structure.numbers + 1) as f64;
+            Some(Self { factor, making: making * structure.work(), solving, exact })
+        };
+        // Any motion's softness is a lower bound on the condition.
+        let drift = || vec![DRIFT; matrix.pattern.nodes()];
+        let safe = condition <= FACTOR_IN_SINGLE;
+        if (safe || (condition <= TRY_SINGLE && is_firm(matrix, &drift())))
+            && let Some(factor) = Factor::new::<f32>(structure, matrix, 0.0, level)
+            && (safe || is_firm(matrix, &sag(&factor, matrix)))
+        {
+            return direct(Stored::Single(factor), 1.0, 1.0, true);
+        }
+        if condition <= SOLVE_IN_SINGLE
+            && let Some(factor) = Factor::new::<f64>(structure, matrix, 0.0, level)
+        {
+            return direct(Stored::Single(factor), 2.0, 1.0, true);
+        }
+        for shift in SHIFTS.into_iter().take_while(|&shift| shift == 0.0 || matrix.is_finite()) {
+            if let Some(factor) = Factor::new::<f64>(structure, matrix, shift, level) {
+                return direct(Stored::Double(factor), 2.0, 2.0, shift == 0.0);
+            }
+        }
+        None
+    }
+
+    /// Replaces a right-hand side by the solution.
+    pub fn solve(&self, vector: &mut [Vec3], scratch: &mut Scratch) {
+        match &self.factor {
+            Stored::Single(factor) => factor.solve(vector, &mut scratch.single),
+            Stored::Double(factor) => factor.solve(vector, &mut scratch.double),
+        }
+    }
+}
+
+/// The response to a steady load, which is mostly the softest motions: one step of inverse iteration.
+fn sag(factor: &Factor<f32>, matrix: &BlockMatrix) -> Vec<Vec3> {
+    let mut motion: Vec<Vec3> =
+        (0..matrix.pattern.nodes()).map(|node| matrix.diagonal(node) * DRIFT).collect();
+    factor.solve(&mut motion, &mut Vec::new());
+    motion
+}
+
+/// Whether the matrix resists a motion by enough of its diagonal for single precision to resolve.
+fn is_firm(matrix: &BlockMatrix, motion: &[Vec3]) -> bool {
+    let each = |(node, x): (usize, &Vec3)| matrix.diagonal(node).diagonal().dot(&x.component_mul(x));
+    motion.iter().enumerate().map(each).sum::<f64>() <= FACTOR_IN_SINGLE * matrix.energy(motion)
+}

@@ -1,0 +1,34 @@
+//! Refuses what would not fit in memory, while that is still an error and not the end of the process.
+
+use crate::{Error, Result};
+
+/// Less than this is taken to fit, without asking the system.
+const SMALL: u64 = 1 << 28;
+
+/// Refuses a system of `nodes` nodes that needs `bytes`, if the process cannot have them.
+pub(super) fn require_room(bytes: u64, nodes: usize) -> Result<()> {
+    if bytes < SMALL || (bytes <= installed() && can_reserve(bytes)) {
+        return Ok(());
+    }
+    Err(Error::TooLarge(format!(
+        "solving for {nodes} nodes needs about {:.1} GB of memory, which is more than there is; use coarser meshes",
+        bytes as f64 / 1e9
+    )))
+}
+
+/// Reserving touches no page, but meets the limits of the address space and of the commit charge.
+fn can_reserve(bytes: u64) -> bool {
+    let mut probe = Vec::<u8>::new();
+    let reserved = usize::try_from(bytes).is_ok_and(|bytes| probe.try_reserve_exact(bytes).is_ok());
+    std::hint::black_box(&probe);
+    reserved
+}
+
+/// Linux may grant more than it has, so ask it for the machine's memory and the container's limit.
+fn installed() -> u64 {
+    let first_number = |path: &str| {
+        std::fs::read_to_string(path).ok()?.split_whitespace().find_map(|word| word.parse::<u64>().ok())
+    };
+    let machine = first_number("/proc/meminfo").map(|kilobytes| kilobytes * 1024);
+    machine.into_iter().chain(first_number("/sys/fs/cgroup/memory.max")).min().unwrap_or(u64::MAX)
+}
