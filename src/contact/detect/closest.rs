@@ -99,8 +99,9 @@ fn point_triangle(point: Vec3, corners: [Vec3; 3]) -> Closest {
             return Closest::along([POINT, [1.0 - (s + t), s, t]], u.cross(&height), offset);
         }
     }
-    // The nearest side is the one whose normal has the third corner behind it. Distances would not
-    // tell so well: near a corner they differ only to second order.
+    // Near a corner, the distances to two sides differ only to second order. Where they tie, the nearer
+    // side is the one whose normal has the third corner behind it.
+    let rounding = LEAST_SINE * (offset.abs() + u.abs() + v.abs()).sum();
     let side = |from: usize| {
         let mut nearest = point_edge(point, corners[from], corners[(from + 1) % 3]);
         nearest.weights[1].rotate_right(from);
@@ -112,7 +113,8 @@ fn point_triangle(point: Vec3, corners: [Vec3; 3]) -> Closest {
             break;
         }
         let (overhang, other) = side(from);
-        if overhang < least_overhang {
+        let gain = nearest.distance - other.distance;
+        if gain > rounding || (gain >= -rounding && overhang < least_overhang) {
             (least_overhang, nearest) = (overhang, other);
         }
     }

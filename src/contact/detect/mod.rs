@@ -49,7 +49,7 @@ impl Feature {
 }
 
 /// A feature of one surface and a feature of another, or of the same: a point with a triangle, in
-/// either order, or two edges. A lone point also pairs with segments.
+/// either order, or two edges. A lone point also pairs with segments and lone points.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub(crate) struct Pair(pub Feature, pub Feature);
 
@@ -83,6 +83,9 @@ pub(crate) fn encounters(first: &Sweep, second: &Sweep, margins: Margins) -> Vec
     }
     if second.hull.is_lone_point() && first.hull.has_segments {
         kinds.push([Kind::Edge, Kind::Point]);
+    }
+    if first.hull.is_lone_point() && second.hull.is_lone_point() {
+        kinds.push([Kind::Point, Kind::Point]);
     }
     Search::between(first, second, margins).run(&kinds, |pairs, found| screen::settle(pairs, margins, found))
 }

@@ -114,6 +114,16 @@ fn parallel_edges_are_weighted_at_the_middle_of_their_overlap() {
 }
 
 #[test]
+fn a_point_within_rounding_of_a_corner_touches_it() {
+    let triangle = [[0.0, 0.0, 0.0], [0.0, -1.0, 0.0], [-1.0, 1.0, 1.0]].map(Vec3::from);
+    for index in 0..21 * 21 * 21 {
+        let point =
+            Vec3::from([index % 21, index / 21 % 21, index / 441].map(|step| f64::from(step - 10) * 1e-16));
+        assert!(closest(&[point], &triangle).distance < 1e-14, "{point}");
+    }
+}
+
+#[test]
 fn a_fall_is_timed_as_the_closed_form_says() {
     let pose = |z| [[0.2, 0.3, z], [0.0, 0.0, 0.0], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0]].map(Vec3::from);
     let time = impact(pose(0.5), pose(-1.5), (1, 4), MARGINS).unwrap();

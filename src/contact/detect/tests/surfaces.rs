@@ -217,6 +217,43 @@ proptest! {
     }
 }
 
+/// Its triangles face up at both times, but those in the middle collapse on the way.
+#[test]
+fn a_sheet_that_is_twisted_half_a_turn_is_not_culled() {
+    let twisted = Scene::sheet([40, 40], |u, v, time| {
+        let point = Vec3::new(2.0 * u - 1.0, 2.0 * v - 1.0, 0.0);
+        Rotation3::new(Vec3::z() * time * TAU / 2.0 * (1.05 - point.norm()).clamp(0.0, 1.0)) * point
+    });
+    let hull = twisted.hull();
+    let (found, middle) = (self_encounters(&twisted.sweep(&hull), MARGINS), Feature::point(20 * 41 + 20));
+    assert!(found.iter().any(|found| found.pair.0 == middle && found.impact.is_some()));
+}
+
+/// All three sides of the hole share ends, so none of them crosses another.
+#[test]
+fn a_hole_that_turns_inside_out_is_not_culled() {
+    let mut scene = Scene::sheet([8, 8], |u, v, _| Vec3::new(u, v, 0.0));
+    let [_, apex, _] = scene.triangles.remove(2 * (8 * 3 + 3));
+    scene.end[apex as usize] += Vec3::new(-0.55, 0.55, 0.0) / 8.0;
+    assert!(check_self(&scene).iter().any(|found| found.impact.is_some()));
+}
+
+/// A distant triangle leaves single precision coarser than the margins.
+#[test]
+fn a_vast_surface_agrees_with_brute_force() {
+    let mut vast = Scene::sheet([9, 9], |u, v, time| Vec3::new(u, v, 0.03 * u - 0.005 * time));
+    let corners = [Vec3::x(), Vec3::y(), Vec3::z()].map(|corner| corner.add_scalar(4e6));
+    vast.start.extend(corners);
+    vast.end.extend(corners);
+    vast.triangles.push([100, 101, 102]);
+    let ground = Scene::sheet([8, 8], |u, v, _| Vec3::new(u + 0.03, v + 0.02, 0.0));
+    let found = encounters(&vast.sweep(&vast.hull()), &ground.sweep(&ground.hull()), MARGINS);
+    assert!(found.iter().any(|found| found.impact.is_some()));
+    check([&vast, &ground], &every_pair(&vast, &ground, &[(0, 2), (2, 0), (1, 1)]), MARGINS, &found, |_| {
+        false
+    });
+}
+
 /// The contours of the two layers never cross, but one lies inside the other.
 #[test]
 fn an_island_that_falls_through_its_sheet_is_not_culled() {
