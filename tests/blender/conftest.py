@@ -12,7 +12,7 @@ BUILD = Path(os.environ.get("SUPPLE_BUILD", ROOT / "target/release"))
 os.environ.pop("SUPPLE_LIBRARY", None)
 sys.path.insert(0, str(ROOT / "plugins/blender/tools"))
 
-from installed import bpy, extension  # noqa: E402
+from installed import bpy, install  # noqa: E402
 
 
 @pytest.fixture(scope="session")
@@ -27,8 +27,7 @@ def archive(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def addon(archive):
-    with extension(archive) as module:
-        yield module
+    return install(archive)
 
 
 @pytest.fixture(scope="session")

@@ -143,15 +143,22 @@ def faces_of(obj):
     return [tuple(face.vertices) for face in evaluated.to_mesh().polygons]
 
 
-class Reference:
-    """The library, driven by hand."""
+def single(values):
+    return np.float32(values).tolist()
 
-    def __init__(self, supple, **settings):
+
+class Reference:
+    """The library, driven by hand. Values are rounded as Blender stores them, for contact magnifies errors."""
+
+    def __init__(self, supple, gravity=(0, 0, -9.81), **settings):
         self.supple = supple
+        settings |= {"gravity": single(gravity), "tolerance": single(supple.Settings().tolerance)}
         self.solver = supple.Solver(supple.Settings(threads=1, **settings))
 
     def material(self, preset, **changes):
-        return self.supple.Material.preset(preset, **changes)
+        values = vars(self.supple.Material.preset(preset, **changes))
+        rounded = {name: value if name == "model" else single(value) for name, value in values.items()}
+        return self.supple.Material(**rounded | {"young": single(values["young"] / 1e6) * 1e6})
 
     def shell(self, points, faces, pins=(0, 1, 2, 3, 4), **changes):
         mesh, material = self.supple.Mesh(points, faces=faces), self.material("cotton", **changes)
@@ -178,14 +185,14 @@ class Reference:
 
 
 def assert_same_motion(found, expected, within=2e-4):
-    """Blender keeps settings and positions in single precision."""
+    """Blender keeps positions in single precision."""
     assert abs(expected[-1] - expected[0]).max() > 20 * within
     np.testing.assert_allclose(found, expected, atol=within, rtol=0)
 
 
 def in_another_blender(script, resources):
     """Runs a script in a new process that has those preferences and extensions. Returns what it prints."""
-    code = f"import bpy, os, sys\n{script}\nsys.stdout.flush()\nos._exit(0)"
+    code = f"import bpy, sys\n{script}"
     environment = os.environ | {"BLENDER_USER_RESOURCES": str(resources)}
     done = subprocess.run(
         [sys.executable, "-c", code], env=environment, capture_output=True, text=True, timeout=300

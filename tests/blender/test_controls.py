@@ -140,13 +140,13 @@ def test_wind_does_not_reach_past_its_maximum_distance(supple):
 
 @pytest.mark.parametrize(("kind", "gravity"), [("FORCE", (-4, 0, 0)), ("VORTEX", (0, -4, 0))])
 def test_a_distant_field_accelerates_like_gravity(scene, supple, kind, gravity):
-    scene.use_gravity, obj = False, prism()
-    force_field(kind, 4, location=(1000, 0, 0.3))
+    scene.use_gravity, obj = False, sheet()
+    force_field(kind, 4, location=(1000, 0.25, 1))
     reference = Reference(supple, gravity=gravity)
-    body = reference.solid(world(obj, 1), faces_of(obj))
-    make(obj, "SOLID")
+    body = reference.shell(world(obj, 1), faces_of(obj), pins=())
+    make(obj, "SHELL", use_self_collision=False)
     bake()
-    assert_same_motion(played(obj), reference.run(body), within=2e-3)
+    assert_same_motion(played(obj), reference.run(body))
 
 
 def test_turbulence_stirs_the_same_way_each_time(scene):
@@ -198,6 +198,15 @@ def test_an_animated_mesh_collider_lifts_a_solid(supple, by):
     bake()
     assert_same_motion(played(obj), reference.run(body, lambda i: collider.deform(animation[i])), within=1e-3)
     assert world(obj, 6)[:, 2].min() > 0.1
+
+
+def test_a_rigid_body_is_a_collider(scene):
+    bpy.ops.mesh.primitive_cube_add(size=0.3, location=(0.25, 0.4, 1.16))
+    bpy.ops.rigidbody.object_add()
+    block, obj = make(bpy.context.object, "COLLIDER"), flag()
+    obj.supple.drag = 1000
+    bake()
+    assert world(obj, 6)[22, 2] < played(block)[-1, :, 2].min() < 0.85
 
 
 def test_two_bodies_collide():

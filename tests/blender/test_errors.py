@@ -74,6 +74,7 @@ def test_what_would_fail_in_silence_is_a_warning(capfd):
     obj.modifiers.move(1, 0)
     floor().hide_viewport = True
     make(prism(), "SOLID")
+    sheet("Wall").modifiers.new("Collision", "COLLISION")
     force_field("WIND", 1)
     force_field("MAGNET", 1).name = "Magnet"
     bake()
@@ -81,6 +82,7 @@ def test_what_would_fail_in_silence_is_a_warning(capfd):
     for text in (
         '"Flag" will not move in renders',
         '"Floor" is left out',
+        '"Wall" stops only',
         '"Prism" feels no wind',
         '"Magnet" is ignored',
     ):

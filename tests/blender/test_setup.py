@@ -156,7 +156,7 @@ def drawn(addon, obj):
     select(obj)
     layout = Layout()
     context = SimpleNamespace(object=obj, region=SimpleNamespace(width=4000))
-    for name in ("scene", "preferences", "window_manager"):
+    for name in ("scene", "preferences"):
         setattr(context, name, getattr(bpy.context, name))
     for name, panel in vars(addon.panels).items():
         if name.startswith("SUPPLE_PT") and panel.poll(context):
@@ -172,7 +172,7 @@ def test_the_panels_offer_every_setting(addon, scene):
     objects = (flag(), make(prism(), "SOLID"), make(hair(), "ROD"), floor())
     shown = {name for obj in objects for name in drawn(addon, obj)}
     settings = {*scene.supple.bl_rna.properties.keys(), *objects[0].supple.bl_rna.properties.keys()}
-    assert settings - shown <= {"rna_type", "name", "version", "status", "kind", "warnings"}
+    assert settings - shown <= {"rna_type", "name", "version", "status", "progress", "kind", "warnings"}
 
 
 def test_the_panel_explains_a_deleted_cache_and_still_offers_bake_and_free(addon):

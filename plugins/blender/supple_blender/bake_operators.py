@@ -1,6 +1,7 @@
 """Operators on a scene's bake."""
 
 import os
+from contextlib import suppress
 from pathlib import Path
 
 import bpy
@@ -10,7 +11,7 @@ from bpy.types import Context, Event, Operator
 from . import cache, farm, live, status
 from .bake import Bake, free
 from .object_operators import Idle, leave_edit_mode
-from .problems import Problem, reporting
+from .problems import EXPECTED, Problem, reporting
 from .properties import RELATIVE_PATH
 
 # How long the interface waits between redraws while a bake runs.
@@ -205,7 +206,8 @@ _register_classes, _unregister_classes = bpy.utils.register_classes_factory(
 def _stop_baking(*_: object) -> None:
     """Another window can undo or open a file while this one bakes."""
     if Bake.running:
-        Bake.running.close()
+        with suppress(*EXPECTED):
+            Bake.running.close()
 
 
 _INTERRUPTIONS = (bpy.app.handlers.undo_pre, bpy.app.handlers.redo_pre, bpy.app.handlers.load_pre)

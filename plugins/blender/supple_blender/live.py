@@ -45,7 +45,6 @@ class _Take:
 
 _take: _Take | None = None
 _last_frame: int | None = None
-_rendering = False
 
 
 @persistent
@@ -62,14 +61,13 @@ def stop(*_: object) -> None:
 @persistent
 def _on_frame_change(scene: Scene, depsgraph: Depsgraph) -> None:
     global failure, _last_frame
-    # A render changes frames on a thread of its own, where nothing may be written.
-    if (
-        _rendering
-        or depsgraph.mode != "VIEWPORT"
-        or threading.current_thread() is not threading.main_thread()
-    ):
+    # A render changes frames on a thread of its own. Writing there, or beside it, can crash Blender.
+    if depsgraph.mode != "VIEWPORT" or threading.current_thread() is not threading.main_thread():
         return
-    if Shot.seeking or Bake.running or not scene.supple.use_live or scene != bpy.context.scene:
+    if Shot.seeking or Bake.running or scene != bpy.context.scene or bpy.app.is_job_running("RENDER"):
+        return
+    if not scene.supple.use_live:
+        stop()
         return
     if depsgraph.view_layer.name != bpy.context.view_layer.name:
         return
@@ -110,23 +108,8 @@ def _follow(scene: Scene, previous: int | None) -> None:
     _take.advance(frame)
 
 
-@persistent
-def _on_render_start(*_: object) -> None:
-    global _rendering
-    _rendering = True
-
-
-@persistent
-def _on_render_end(*_: object) -> None:
-    global _rendering
-    _rendering = False
-
-
 _HANDLERS = (
     (bpy.app.handlers.frame_change_post, _on_frame_change),
-    (bpy.app.handlers.render_init, _on_render_start),
-    (bpy.app.handlers.render_complete, _on_render_end),
-    (bpy.app.handlers.render_cancel, _on_render_end),
     # After these the objects that a take holds are gone, or its files have moved.
     (bpy.app.handlers.undo_pre, stop),
     (bpy.app.handlers.redo_pre, stop),

@@ -3,7 +3,6 @@
 import textwrap
 
 import bpy
-from bpy.props import FloatProperty
 from bpy.types import Context, Object, Panel, UILayout
 
 from . import cache, inspection, live, saving, stack, status
@@ -77,7 +76,7 @@ class SUPPLE_PT_physics(_InPhysicsTab, Panel):
         _props(column, settings, *(("shape", "friction") if settings.kind == "COLLIDER" else ("preset",)))
         layout.separator()
         if Bake.running:
-            layout.prop(context.window_manager, "supple_progress", text=Bake.running.describe(), slider=True)
+            layout.prop(context.scene.supple, "progress", text=Bake.running.describe(), slider=True)
             layout.label(text="Press Esc to stop", icon="EVENT_ESC")
         else:
             self._draw_bake(context)
@@ -243,28 +242,9 @@ class SUPPLE_PT_solver(_Section, Panel):
         layout.prop(settings, "threads")
 
 
-_register_classes, _unregister_classes = bpy.utils.register_classes_factory(
+register, unregister = bpy.utils.register_classes_factory(
     (
         *(SUPPLE_PT_physics, SUPPLE_PT_material, SUPPLE_PT_pins, SUPPLE_PT_shape, SUPPLE_PT_weights),
         *(SUPPLE_PT_motion, SUPPLE_PT_stress, SUPPLE_PT_cache, SUPPLE_PT_solver),
     )
 )
-
-
-def register() -> None:
-    _register_classes()
-    bpy.types.WindowManager.supple_progress = FloatProperty(
-        name="Progress",
-        description="How much of the bake is done",
-        subtype="PERCENTAGE",
-        min=0,
-        max=100,
-        precision=0,
-        get=lambda _: 100 * Bake.running.progress if Bake.running else 0.0,
-        set=lambda _manager, _value: None,
-    )
-
-
-def unregister() -> None:
-    del bpy.types.WindowManager.supple_progress
-    _unregister_classes()

@@ -3,6 +3,7 @@
 Files and scripts depend on these names, and on the number of every enum item.
 """
 
+import sys
 from collections.abc import Callable
 from typing import Any
 
@@ -20,6 +21,7 @@ from bpy.props import (
 from bpy.types import Context, PropertyGroup
 
 from . import materials, nodes, status
+from .bake import Bake
 from .library import DEFAULTS, PRESETS
 
 KINDS = (
@@ -307,6 +309,18 @@ class SuppleSceneSettings(PropertyGroup):
         get=_get_status,
         options=set(),
     )
+    progress: FloatProperty(
+        name="Progress",
+        description="How much of the running bake is done",
+        subtype="PERCENTAGE",
+        min=0,
+        max=100,
+        precision=0,
+        get=lambda _: 100 * Bake.running.progress if Bake.running else 0.0,
+        # Without a setter, the bar is drawn greyed out.
+        set=lambda _settings, _value: None,
+        options=set(),
+    )
     use_live: _setting(
         BoolProperty,
         "Live",
@@ -391,6 +405,9 @@ _register_classes, _unregister_classes = bpy.utils.register_classes_factory(
 
 
 def register() -> None:
+    # Blender 4.2 never frees a property's callback. Its globals would keep `bpy` alive, and Blender as a
+    # Python module would crash on exit. Python empties the globals of a module that outlives it.
+    vars(_get_status)["module"] = sys.modules[__name__]
     _register_classes()
     overridable = {"LIBRARY_OVERRIDABLE"}
     bpy.types.Object.supple = PointerProperty(type=SuppleObjectSettings, name="Supple", override=overridable)

@@ -64,6 +64,9 @@ class Shot:
     def advice(self) -> list[str]:
         """What will not work as the user may expect."""
         notes = [f'"{obj.name}" is left out: it is disabled in viewports' for obj in self.members.left_out]
+        for obj in self.scene.objects:
+            if obj.supple.kind == "NONE" and any(each.type == "COLLISION" for each in obj.modifiers):
+                notes.append(f'"{obj.name}" stops only Blender\'s own physics. Make it a Collider for Supple')
         notes += filter(None, map(stack.render_mismatch, self.members.bodies))
         for obj in self._fields:
             if obj.field.type not in fields.SUPPORTED:

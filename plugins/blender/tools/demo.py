@@ -5,7 +5,7 @@ import math
 from pathlib import Path
 from typing import Any
 
-from installed import bpy, extension
+from installed import bpy, install
 
 FRAMES = 48
 PICTURED_FRAME = 30
@@ -104,19 +104,19 @@ def main() -> None:
     out = arguments.out.absolute()
     out.mkdir(parents=True, exist_ok=True)
 
-    with extension(arguments.zip):
-        scene = bpy.context.scene
-        scene.frame_end = FRAMES
-        add_studio(scene)
-        add_jelly()
-        add_cloth()
-        add_rope()
-        scene.render.resolution_x, scene.render.resolution_y = arguments.width, arguments.width * 2 // 5
-        scene.cycles.samples, scene.render.filepath = arguments.samples, "//demo.png"
-        scene.frame_set(PICTURED_FRAME)
-        bpy.ops.supple.bake()
-        bpy.ops.wm.save_as_mainfile(filepath=str(out / "demo.blend"))
-        bpy.ops.render.render(write_still=True)
+    install(arguments.zip)
+    scene = bpy.context.scene
+    scene.frame_end = FRAMES
+    add_studio(scene)
+    add_jelly()
+    add_cloth()
+    add_rope()
+    scene.render.resolution_x, scene.render.resolution_y = arguments.width, arguments.width * 2 // 5
+    scene.cycles.samples, scene.render.filepath = arguments.samples, "//demo.png"
+    scene.frame_set(PICTURED_FRAME)
+    bpy.ops.supple.bake()
+    bpy.ops.wm.save_as_mainfile(filepath=str(out / "demo.blend"))
+    bpy.ops.render.render(write_still=True)
     print(out / "demo.blend", out / "demo.png", sep="\n")
 
 

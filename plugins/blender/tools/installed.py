@@ -2,8 +2,6 @@
 
 import os
 import tempfile
-from collections.abc import Iterator
-from contextlib import contextmanager
 from importlib import import_module
 from pathlib import Path
 from types import ModuleType
@@ -14,12 +12,11 @@ os.environ["BLENDER_USER_RESOURCES"] = _RESOURCES.name
 
 import bpy  # noqa: E402
 
-__all__ = ["bpy", "extension"]
+__all__ = ["bpy", "install"]
 _MODULE = "bl_ext.user_default.supple"
 
 
-@contextmanager
-def extension(archive: Path) -> Iterator[ModuleType]:
+def install(archive: Path) -> ModuleType:
     """Installs the zip, and starts an empty file."""
     bpy.ops.extensions.package_install_files(
         filepath=str(archive), repo="user_default", enable_on_install=True
@@ -27,8 +24,4 @@ def extension(archive: Path) -> Iterator[ModuleType]:
     if _MODULE not in bpy.context.preferences.addons:
         raise SystemExit(f"error: Blender did not enable {archive}. Is it for this platform?")
     bpy.ops.wm.read_homefile(use_empty=True)
-    try:
-        yield import_module(_MODULE)
-    finally:
-        # The module hangs as it exits if handlers are left.
-        bpy.ops.preferences.addon_disable(module=_MODULE)
+    return import_module(_MODULE)

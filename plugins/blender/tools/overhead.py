@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 from unittest.mock import patch
 
-from installed import bpy, extension
+from installed import bpy, install
 
 SIDE = 78
 
@@ -41,15 +41,15 @@ def main() -> None:
     parser.add_argument("--frames", type=int, default=48)
     arguments = parser.parse_args()
 
-    with extension(arguments.zip) as addon:
-        add_cloth(arguments.frames)
-        solver = addon.supple.Solver
-        in_solver: list[float] = []
-        in_all: list[float] = []
-        with patch.multiple(
-            solver, step=timed(solver.step, in_solver), add_body=timed(solver.add_body, in_solver)
-        ):
-            timed(bpy.ops.supple.bake, in_all)()
+    addon = install(arguments.zip)
+    add_cloth(arguments.frames)
+    solver = addon.supple.Solver
+    in_solver: list[float] = []
+    in_all: list[float] = []
+    with patch.multiple(
+        solver, step=timed(solver.step, in_solver), add_body=timed(solver.add_body, in_solver)
+    ):
+        timed(bpy.ops.supple.bake, in_all)()
     added = in_all[0] - sum(in_solver)
     print(f"bake {in_all[0]:.2f} s, of which the solver {sum(in_solver):.2f} s")
     print(f"all else {1000 * added / arguments.frames:.1f} ms a frame: {added / sum(in_solver):.1%} more")
