@@ -5,7 +5,7 @@ use std::sync::Arc;
 use fearless_simd::Level;
 
 use super::BlockMatrix;
-use super::cholesky::{Factor, Quad, Structure};
+use super::cholesky::{Factor, Fixed, Quad, Row, Structure};
 use crate::Vec3;
 
 /// Factoring loses as many digits as the condition has. Up to here, single precision keeps two or more.
@@ -18,19 +18,26 @@ const TRY_SINGLE: f64 = 1e10;
 /// Solving loses half as many, so a factor made in double precision is kept in single up to here.
 const SOLVE_IN_SINGLE: f64 = 1e10;
 
+/// Up to here it is kept in sixteen bits, which leave two digits and halve what a solve must read.
+const SOLVE_IN_FIXED: f64 = 1e4;
+
+/// A factor of no more numbers is read from cache, and gains nothing by being smaller.
+const FITS_IN_CACHE: usize = 200_000;
+
 /// Fractions of the diagonal to add to a matrix, in turn, until it is positive definite.
 const SHIFTS: [f64; 10] = [0.0, 1e-14, 1e-12, 1e-9, 1e-6, 1e-3, 1.0, 1e3, 1e8, 1e16];
 
 /// A direction that no scene is likely to line up with.
 const DRIFT: Vec3 = Vec3::new(0.61, 0.73, 0.31);
 
-enum Stored {
-    Single(Factor<f32>),
-    Double(Factor<f64>),
+enum Precision {
+    Fixed(Factor<Fixed>),
+    Single(Factor<Row<f32>>),
+    Double(Factor<Row<f64>>),
 }
 
 pub(super) struct Direct {
-    factor: Stored,
+    factor: Precision,
     /// The time that it took to make, in units of the time to stream one number in single precision.
     pub making: f64,
     /// The time of a solve, in the same units.
@@ -53,6 +60,12 @@ impl Direct {
             let solving = solving * (2 * structure.numbers + 1) as f64;
             Some(Self { factor, making: making * structure.work(), solving, exact })
         };
+        if condition <= SOLVE_IN_FIXED
+            && structure.numbers > FITS_IN_CACHE
+            && let Some(factor) = Factor::new::<f32>(structure, matrix, 0.0, level)
+        {
+            return direct(Precision::Fixed(factor), 1.0, 0.6, true);
+        }
         // Any motion's softness is a lower bound on the condition.
         let drift = || vec![DRIFT; matrix.pattern.nodes()];
         let safe = condition <= FACTOR_IN_SINGLE;
@@ -60,16 +73,16 @@ impl Direct {
             && let Some(factor) = Factor::new::<f32>(structure, matrix, 0.0, level)
             && (safe || is_firm(matrix, &sag(&factor, matrix)))
         {
-            return direct(Stored::Single(factor), 1.0, 1.0, true);
+            return direct(Precision::Single(factor), 1.0, 1.0, true);
         }
         if condition <= SOLVE_IN_SINGLE
             && let Some(factor) = Factor::new::<f64>(structure, matrix, 0.0, level)
         {
-            return direct(Stored::Single(factor), 2.0, 1.0, true);
+            return direct(Precision::Single(factor), 2.0, 1.0, true);
         }
         for shift in SHIFTS.into_iter().take_while(|&shift| shift == 0.0 || matrix.is_finite()) {
             if let Some(factor) = Factor::new::<f64>(structure, matrix, shift, level) {
-                return direct(Stored::Double(factor), 2.0, 2.0, shift == 0.0);
+                return direct(Precision::Double(factor), 2.0, 2.0, shift == 0.0);
             }
         }
         None
@@ -78,14 +91,15 @@ impl Direct {
     /// Replaces a right-hand side by the solution.
     pub fn solve(&self, vector: &mut [Vec3], scratch: &mut Scratch) {
         match &self.factor {
-            Stored::Single(factor) => factor.solve(vector, &mut scratch.single),
-            Stored::Double(factor) => factor.solve(vector, &mut scratch.double),
+            Precision::Fixed(factor) => factor.solve(vector, &mut scratch.single),
+            Precision::Single(factor) => factor.solve(vector, &mut scratch.single),
+            Precision::Double(factor) => factor.solve(vector, &mut scratch.double),
         }
     }
 }
 
 /// The response to a steady load, which is mostly the softest motions: one step of inverse iteration.
-fn sag(factor: &Factor<f32>, matrix: &BlockMatrix) -> Vec<Vec3> {
+fn sag(factor: &Factor<Row<f32>>, matrix: &BlockMatrix) -> Vec<Vec3> {
     let mut motion: Vec<Vec3> =
         (0..matrix.pattern.nodes()).map(|node| matrix.diagonal(node) * DRIFT).collect();
     factor.solve(&mut motion, &mut Vec::new());

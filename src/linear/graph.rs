@@ -106,6 +106,19 @@ impl Graph {
     }
 }
 
+/// Tells the first sight of an item in each round, without being cleared between rounds.
+pub(super) struct Seen(Vec<u32>);
+
+impl Seen {
+    pub fn new(items: usize) -> Self {
+        Self(vec![NONE; items])
+    }
+
+    pub fn first(&mut self, item: u32, round: usize) -> bool {
+        std::mem::replace(&mut self.0[item as usize], round as u32) != round as u32
+    }
+}
+
 /// Where each node stands in `order`, which lists every node once.
 pub(super) fn ranks(order: &[u32]) -> Vec<u32> {
     let mut ranks = vec![0; order.len()];

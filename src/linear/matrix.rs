@@ -5,6 +5,7 @@ use std::ops::Range;
 use nalgebra::Matrix3;
 use serde::{Deserialize, Serialize};
 
+use super::graph::{Lists, Seen};
 use crate::Vec3;
 
 /// Which blocks are stored: by rows, with ascending columns that end at the diagonal.
@@ -17,14 +18,16 @@ pub(crate) struct Pattern {
 impl Pattern {
     /// The diagonal and the given pairs of nodes, which may repeat and come in either order.
     pub fn new(nodes: usize, pairs: impl IntoIterator<Item = (u32, u32)>) -> Self {
-        let mut rows: Vec<Vec<u32>> = (0..nodes as u32).map(|node| vec![node]).collect();
-        for (a, b) in pairs {
-            let row = &mut rows[a.max(b) as usize];
-            if let Err(place) = row.binary_search(&a.min(b)) {
-                row.insert(place, a.min(b));
-            }
+        let diagonal = (0..nodes as u32).map(|node| (node, node));
+        let pairs: Vec<_> = pairs.into_iter().map(|(a, b)| (a.max(b), a.min(b))).chain(diagonal).collect();
+        let mut seen = Seen::new(nodes);
+        let mut pattern = Self { starts: vec![0], columns: Vec::new() };
+        for (row, columns) in Lists::grouped(nodes, pairs.iter().copied()).iter().enumerate() {
+            pattern.columns.extend(columns.iter().filter(|&&column| seen.first(column, row)));
+            pattern.columns[pattern.starts[row] as usize..].sort_unstable();
+            pattern.starts.push(pattern.columns.len() as u32);
         }
-        Self::from_rows(rows)
+        pattern
     }
 
     /// From the ascending columns of each row, which end at the diagonal.

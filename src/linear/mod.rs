@@ -1,4 +1,10 @@
 //! Sparse symmetric matrices of 3×3 blocks, and their approximate inverses.
+//!
+//! An [`Inverse`] is a Cholesky factor, in the cheapest precision that its condition allows. A solid
+//! whose factor would grow too large gets levels of aggregation instead, with a factor at the coarsest.
+//!
+//! Every result is a function of the arguments and the processor's instruction set alone. Work is shared
+//! in the caller's rayon pool, but every sum has an order that only the pattern decides.
 
 mod cholesky;
 mod direct;

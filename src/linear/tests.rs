@@ -1,5 +1,6 @@
 //! Inverses are checked against the matrices themselves: by residuals, and by the iterations they leave.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use fearless_simd::Level;
@@ -7,7 +8,7 @@ use nalgebra::Matrix3;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
-use super::cholesky::{Elimination, Factor, Structure};
+use super::cholesky::{Elimination, Factor, Fixed, Row, Structure};
 use super::graph::Graph;
 use super::{Analysis, BlockMatrix, Effort, Inverse, Pattern, ScalarInverse, Workspace, multilevel};
 use crate::{Error, Vec3};
@@ -171,6 +172,14 @@ proptest! {
     #![proptest_config(ProptestConfig { cases: 100, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
 
     #[test]
+    fn a_pattern_holds_its_pairs_once(pairs in prop::collection::vec((0..20_u32, 0..20_u32), 0..200)) {
+        let pattern = Pattern::new(20, pairs.iter().copied());
+        let lower = pairs.iter().map(|&(a, b)| (a.max(b), a.min(b)));
+        let expected: BTreeSet<_> = lower.chain((0..20).map(|node| (node, node))).collect();
+        prop_assert!(pattern.is_valid() && pattern.pairs().eq(expected));
+    }
+
+    #[test]
     fn a_factor_solves_any_pattern(system in random_system()) {
         let system = system.turned();
         let inverse = system.inverse(Effort::Quick).unwrap();
@@ -197,11 +206,15 @@ fn solids_sheets_strands_and_lone_nodes_are_solved_together() {
         positions.extend(points);
         edges.extend(more);
     }
-    let system = System::springs(positions, &edges, 100.0, 9).turned();
-    for effort in [Effort::Thorough, Effort::Quick] {
-        let inverse = system.inverse(effort).unwrap();
-        assert!(system.error(|rhs| applied(&inverse, rhs)) < 1e-4);
-        assert!((2.0..100.0).contains(&inverse.cost()));
+    let mut system = System::springs(positions, &edges, 100.0, 9).turned();
+    // The true condition allows sixteen bits, and the other asks for single precision.
+    for (condition, limit) in [(system.condition, 1e-2), (1e5, 1e-4)] {
+        system.condition = condition;
+        for effort in [Effort::Thorough, Effort::Quick] {
+            let inverse = system.inverse(effort).unwrap();
+            assert!(system.error(|rhs| applied(&inverse, rhs)) < limit);
+            assert!((2.0..100.0).contains(&inverse.cost()));
+        }
     }
 }
 
@@ -221,8 +234,9 @@ fn every_instruction_set_and_precision_solves() {
     #[cfg(target_arch = "x86_64")]
     levels.extend(Level::new().as_avx2().map(Level::Avx2));
     for level in levels {
-        let single = Factor::<f32>::new::<f32>(&structure, &system.matrix, 0.0, level).unwrap();
-        let double = Factor::<f64>::new::<f64>(&structure, &system.matrix, 0.0, level).unwrap();
+        let fixed = Factor::<Fixed>::new::<f32>(&structure, &system.matrix, 0.0, level).unwrap();
+        let single = Factor::<Row<f32>>::new::<f32>(&structure, &system.matrix, 0.0, level).unwrap();
+        let double = Factor::<Row<f64>>::new::<f64>(&structure, &system.matrix, 0.0, level).unwrap();
         let error = |solve: &dyn Fn(&mut [Vec3])| {
             system.error(|rhs| {
                 let mut vector = rhs.to_vec();
@@ -230,6 +244,7 @@ fn every_instruction_set_and_precision_solves() {
                 vector
             })
         };
+        assert!(error(&|vector| fixed.solve(vector, &mut Vec::new())) < 1e-2, "{level:?}");
         assert!(error(&|vector| single.solve(vector, &mut Vec::new())) < 1e-4, "{level:?}");
         assert!(error(&|vector| double.solve(vector, &mut Vec::new())) < 1e-12, "{level:?}");
     }

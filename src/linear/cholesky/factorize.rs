@@ -10,9 +10,10 @@ use std::sync::Mutex;
 use fearless_simd::{Level, Simd, dispatch};
 use rayon::prelude::*;
 
-use super::kernels::{Columns, LANES, Real, Row, divide_rows, factor_triangle, pack_tiles, subtract_product};
+use super::kernels::{Columns, LANES, Real, Row, divide_rows, factor_triangle, subtract_product};
 use super::structure::{PANEL, Panel, STRIP, Structure, Task};
 use super::substitute::Stream;
+use super::tiles::{Stored, Tiles};
 use crate::Vec3;
 use crate::linear::BlockMatrix;
 
@@ -61,7 +62,7 @@ fn front_height(panel: &Panel) -> usize {
 impl<T: Real> Factorization<'_, T> {
     /// Factors a task's part. `columns` has a place for each panel of the task and of all under it.
     /// `None` if a pivot is not clearly positive.
-    pub fn run<U: Real>(&self, task: &Task, columns: &mut [Vec<T>]) -> Option<Stream<U>> {
+    pub fn run<C: Stored>(&self, task: &Task, columns: &mut [Vec<T>]) -> Option<Stream<C>> {
         let Structure { panels, rows, sources, .. } = self.structure;
         let first = task.panels.end - columns.len();
         let mut halves = None;
@@ -70,7 +71,8 @@ impl<T: Real> Factorization<'_, T> {
             let (left, right) = rayon::join(|| self.run(left, low), || self.run(right, high));
             halves = Some(Box::new([left?, right?]));
         }
-        let mut tiles = Vec::with_capacity(panels[task.panels.clone()].iter().map(Panel::len).sum());
+        let len = panels[task.panels.clone()].iter().map(Panel::tile_columns).sum();
+        let mut tiles = Tiles { columns: Vec::with_capacity(len), units: Vec::new() };
         let mut scratch = self.spare.lock().ok()?.pop().unwrap_or_default();
         scratch.places.resize(self.scales.len(), 0);
         for index in task.panels.clone() {
@@ -214,11 +216,11 @@ fn spread<'a, T: Real>(
 
 /// Turns a summed front into the panel's columns of L, which it returns, and into its tiles.
 #[inline(always)]
-fn eliminate<S: Simd, T: Real, U: Real>(
+fn eliminate<S: Simd, T: Real, C: Stored>(
     simd: S,
     panel: &Panel,
     Scratch { front, update, .. }: &mut Scratch<T>,
-    tiles: &mut Vec<Row<U>>,
+    tiles: &mut Tiles<C>,
 ) -> Option<Vec<T>> {
     let height = panel.rows();
     let mut values = vec![T::default(); 3 * panel.width * height + LANES];
@@ -233,12 +235,12 @@ fn eliminate<S: Simd, T: Real, U: Real>(
         let inverse = &mut inverse[..below - top];
         factor_triangle(simd, &mut rows[top..below], inverse)?;
         divide_rows(simd, &rows[below..], height - below, inverse, &mut values[below..], height);
-        // Nothing reads the diagonal block of L. With −I in its place, the tiles come out as the step.
+        // No update reads the diagonal block of L, and the tiles want −I there.
         for k in 0..below - top {
             values[k * height + top + k] = T::of(-1.0);
         }
         let columns = Columns { values, height };
-        pack_tiles(simd, columns, top, inverse, tiles);
+        tiles.push(simd, columns, top, inverse);
 
         for (next, front) in (strip + 1..panel.strips()).zip(later.chunks_exact_mut(front_height(panel))) {
             let targets = panel.strip(next);

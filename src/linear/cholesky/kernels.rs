@@ -1,4 +1,4 @@
-//! Dense kernels, for any precision and any width of vector.
+//! Dense kernels of the factorization, for any precision and any width of vector.
 //!
 //! All are inlined into a caller that has chosen the instruction set, and loop by index rather than
 //! through closures, which would not inherit it.
@@ -47,7 +47,7 @@ impl Real for f64 {
     }
 }
 
-type Vector<S, T> = <T as SimdFloatElement>::Native<S>;
+pub(super) type Vector<S, T> = <T as SimdFloatElement>::Native<S>;
 
 /// One row of a strip, or one column of a tile.
 #[derive(Clone, Copy, Default)]
@@ -62,32 +62,32 @@ pub(super) struct Columns<'a, T> {
 }
 
 #[inline(always)]
-fn lanes<S: Simd, T: Real>() -> usize {
+pub(super) fn lanes<S: Simd, T: Real>() -> usize {
     Vector::<S, T>::LEN
 }
 
 #[inline(always)]
-fn splat<S: Simd, T: Real>(simd: S, value: T) -> Vector<S, T> {
+pub(super) fn splat<S: Simd, T: Real>(simd: S, value: T) -> Vector<S, T> {
     Vector::<S, T>::splat(simd, value)
 }
 
 #[inline(always)]
-fn load<S: Simd, T: Real>(simd: S, values: &[T], at: usize) -> Vector<S, T> {
+pub(super) fn load<S: Simd, T: Real>(simd: S, values: &[T], at: usize) -> Vector<S, T> {
     Vector::<S, T>::from_slice(simd, &values[at..at + lanes::<S, T>()])
 }
 
 #[inline(always)]
-fn store<S: Simd, T: Real>(vector: Vector<S, T>, values: &mut [T], at: usize) {
+pub(super) fn store<S: Simd, T: Real>(vector: Vector<S, T>, values: &mut [T], at: usize) {
     vector.store_slice(&mut values[at..at + lanes::<S, T>()]);
 }
 
 #[inline(always)]
-fn flush<S: Simd, T: Real>(simd: S, vector: Vector<S, T>) -> Vector<S, T> {
+pub(super) fn flush<S: Simd, T: Real>(simd: S, vector: Vector<S, T>) -> Vector<S, T> {
     vector.abs().simd_lt(splat(simd, T::of(NEGLIGIBLE))).select(splat(simd, T::default()), vector)
 }
 
 #[inline(always)]
-fn first_lanes<S: Simd, T: Real>(simd: S, count: usize) -> <Vector<S, T> as SimdBase<S>>::Mask {
+pub(super) fn first_lanes<S: Simd, T: Real>(simd: S, count: usize) -> <Vector<S, T> as SimdBase<S>>::Mask {
     let mut numbers = [T::default(); LANES];
     for lane in 0..LANES {
         numbers[lane] = T::of(lane as f64);
@@ -198,7 +198,7 @@ pub(super) fn factor_triangle<S: Simd, T: Real>(
     Some(())
 }
 
-/// Stores the first `height` of `rows` times L⁻ᵀ by columns, where `inverse` is L⁻¹. It reads up to
+/// Stores the first `height` of `rows` times L⁻ᵀ in columns `stride` apart, where `inverse` is L⁻¹. It reads up to
 /// [`LANES`] more rows, and `columns` must be as much longer than what is stored.
 #[inline(always)]
 pub(super) fn divide_rows<S: Simd, T: Real>(
@@ -249,98 +249,5 @@ fn transpose<S: Simd, T: Real>(vectors: &mut [Vector<S, T>]) {
             (shuffled[2 * i], shuffled[2 * i + 1]) = vectors[i].interleave(vectors[i + width / 2]);
         }
         vectors.copy_from_slice(&shuffled[..width]);
-    }
-}
-
-/// Appends to `stream` the rows of `source` from `first_row` on, times minus the lower triangle
-/// `inverse`, less the identity. They go in tiles of [`LANES`] rows, each by columns, padded with zeros.
-#[inline(always)]
-pub(super) fn pack_tiles<S: Simd, T: Real, U: Real>(
-    simd: S,
-    source: Columns<T>,
-    first_row: usize,
-    inverse: &[[T; LANES]],
-    stream: &mut Vec<Row<U>>,
-) {
-    let zero = splat(simd, T::default());
-    let mut tile = [Row::<T>::default(); LANES];
-    for first in (first_row..source.height).step_by(LANES) {
-        for lane in (0..LANES).step_by(lanes::<S, T>()) {
-            let inside = first_lanes::<S, T>(simd, source.height.saturating_sub(first + lane));
-            for node in 0..inverse.len() / 3 {
-                let mut sums = [zero; 3];
-                for k in 3 * node..inverse.len() {
-                    let column = -load(simd, source.values, k * source.height + first + lane);
-                    let factors = &inverse[k][3 * node..3 * node + 3];
-                    for i in 0..3 {
-                        sums[i] = column.mul_add(factors[i], sums[i]);
-                    }
-                }
-                for i in 0..3 {
-                    let sum = inside.select(flush::<S, T>(simd, sums[i]), zero);
-                    store::<S, T>(sum, &mut tile[3 * node + i].0, lane);
-                }
-            }
-        }
-        for (k, column) in tile[..inverse.len()].iter_mut().enumerate() {
-            if first == first_row {
-                column.0[k] -= T::of(1.0);
-            }
-            let mut rounded = Row::<U>::default();
-            for lane in 0..LANES {
-                rounded.0[lane] = U::of(column.0[lane].into());
-            }
-            stream.push(rounded);
-        }
-    }
-}
-
-/// Adds to `vector` the product of `tiles` with its own first `COLUMNS` numbers.
-#[inline(always)]
-pub(super) fn step_forward<S: Simd, T: Real, const COLUMNS: usize>(
-    simd: S,
-    tiles: &[Row<T>],
-    vector: &mut [T],
-) {
-    let mut factors = [T::default(); LANES];
-    for lane in (0..LANES).step_by(lanes::<S, T>()) {
-        store::<S, T>(flush::<S, T>(simd, load(simd, vector, lane)), &mut factors, lane);
-    }
-    for (tile, part) in tiles.as_chunks::<COLUMNS>().0.iter().zip(vector.as_chunks_mut::<LANES>().0) {
-        for lane in (0..LANES).step_by(lanes::<S, T>()) {
-            let mut sums = [splat(simd, T::default()); 3];
-            for k in 0..COLUMNS {
-                sums[k % 3] = load(simd, &tile[k].0, lane).mul_add(factors[k], sums[k % 3]);
-            }
-            store::<S, T>(sums[0] + sums[1] + (sums[2] + load(simd, part, lane)), part, lane);
-        }
-    }
-}
-
-/// The transpose of [`step_forward`]. It reads the tiles from their end.
-#[inline(always)]
-pub(super) fn step_backward<S: Simd, T: Real, const COLUMNS: usize>(
-    simd: S,
-    tiles: &[Row<T>],
-    vector: &mut [T],
-) {
-    let width = lanes::<S, T>();
-    let mut sums = [splat(simd, T::default()); LANES];
-    for (tile, part) in tiles.as_chunks::<COLUMNS>().0.iter().zip(vector.as_chunks::<LANES>().0).rev() {
-        for k in (0..COLUMNS).rev() {
-            for lane in (0..LANES).step_by(width) {
-                sums[k] = load(simd, &tile[k].0, lane).mul_add(load(simd, part, lane), sums[k]);
-            }
-        }
-    }
-    // Adds up the lanes of all the sums at once, in pairs.
-    for round in 1..width.ilog2() + 1 {
-        for i in 0..LANES >> round {
-            let (even, odd) = sums[2 * i].deinterleave(sums[2 * i + 1]);
-            sums[i] = even + odd;
-        }
-    }
-    for i in 0..LANES / width {
-        store::<S, T>(flush::<S, T>(simd, sums[i] + load(simd, vector, i * width)), vector, i * width);
     }
 }

@@ -4,6 +4,14 @@
 //! are narrow, so the time goes into indexing and into calls of dense kernels made for large operands.
 //! Here every index stands for a 3×3 block, the kernels are made for strips of five nodes, and
 //! independent subtrees run on different threads, in the solves too, without changing a bit.
+//!
+//! | Module | Does |
+//! |---|---|
+//! | `ordering` | orders the nodes and counts the fill |
+//! | `supernodes` | groups them, and divides the tree among threads |
+//! | `structure` | cuts supernodes into *panels* and those into *strips*, and makes every index |
+//! | `factorize`, `kernels` | compute L, a panel at a time |
+//! | `tiles`, `substitute` | store it for streaming, and solve with it |
 
 mod factorize;
 mod kernels;
@@ -11,17 +19,19 @@ mod ordering;
 mod structure;
 mod substitute;
 mod supernodes;
+mod tiles;
 
 use std::sync::Arc;
 
 use fearless_simd::Level;
 
 use self::factorize::Factorization;
-pub(super) use self::kernels::{NEGLIGIBLE, Real};
+pub(super) use self::kernels::{NEGLIGIBLE, Real, Row};
 pub(super) use self::ordering::Elimination;
 pub(super) use self::structure::Structure;
 pub(super) use self::substitute::Quad;
 use self::substitute::{Stream, Substitution};
+pub(super) use self::tiles::{Fixed, Stored};
 use super::graph::Graph;
 use super::memory::require_room;
 use super::{BlockMatrix, Pattern};
@@ -38,21 +48,21 @@ impl Structure {
 
     /// The time of a factorization in single precision, in units of the time to stream one number.
     pub fn work(&self) -> f64 {
-        0.25 * self.products + 25.0 * self.numbers as f64
+        0.15 * self.products + 17.0 * self.numbers as f64
     }
 }
 
 /// L, where L Lᵀ is the matrix scaled to a unit diagonal. Whatever the units of the matrix, no entry
 /// of L is then above one.
-pub(super) struct Factor<T> {
+pub(super) struct Factor<C: Stored> {
     structure: Arc<Structure>,
     /// One over the root of the diagonal.
     scales: Vec<Vec3>,
-    stream: Stream<T>,
+    stream: Stream<C>,
     level: Level,
 }
 
-impl<T: Real> Factor<T> {
+impl<C: Stored> Factor<C> {
     /// Factors the matrix with its diagonal grown by `shift` times itself. `None` unless that is
     /// positive definite by more than the rounding errors of the `Working` precision.
     pub fn new<Working: Real>(
@@ -73,7 +83,7 @@ impl<T: Real> Factor<T> {
     }
 
     /// Replaces a right-hand side by the solution.
-    pub fn solve(&self, vector: &mut [Vec3], work: &mut Vec<Quad<T>>) {
+    pub fn solve(&self, vector: &mut [Vec3], work: &mut Vec<Quad<C::Real>>) {
         let Self { structure, scales, stream, level } = self;
         let mut largest = Vec3::repeat(f64::MIN_POSITIVE);
         for (value, scale) in vector.iter_mut().zip(scales) {
@@ -83,7 +93,7 @@ impl<T: Real> Factor<T> {
         let (size, reciprocal) = (largest.max(), largest.max().recip());
         let source = |place: usize| {
             let value = vector[structure.order[place] as usize] * reciprocal;
-            [value.x, value.y, value.z, 0.0].map(T::flushed)
+            [value.x, value.y, value.z, 0.0].map(Real::flushed)
         };
         let root = &structure.root;
         work.resize(root.vectors.len(), Quad::default());

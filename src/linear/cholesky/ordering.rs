@@ -7,6 +7,10 @@ use crate::linear::graph::{Graph, NONE, ranks};
 /// Nested dissection has nothing to offer a component of fewer nodes.
 const SMALLEST_DISSECTED: usize = 200;
 
+/// With fewer [`Elimination::products`] for each node, dissecting takes longer than ten factorizations
+/// and saves little.
+const WORTH_DISSECTING: f64 = 2000.0;
+
 /// An order of elimination with its tree. Nodes are named by their place in the order, and every
 /// subtree is a run of them that ends at its root.
 pub(in crate::linear) struct Elimination {
@@ -24,8 +28,11 @@ impl Elimination {
         Self::in_order(graph, &order_with(graph, &nodes, &nodes, feral_amd::amd_order).unwrap_or(nodes))
     }
 
-    /// By nested dissection, if that does better.
+    /// By nested dissection, if that may pay and does better.
     pub fn improved(self, graph: &Graph) -> Self {
+        if self.products() < WORTH_DISSECTING * graph.len() as f64 {
+            return self;
+        }
         let dissected = Self::in_order(graph, &dissect(graph, &self.order));
         if dissected.products() < self.products() { dissected } else { self }
     }

@@ -1,4 +1,4 @@
-//! Where every number of a factor is stored, and where it comes from.
+//! The shape of a factor: its panels, their rows, and where their numbers come from.
 
 use std::ops::Range;
 
@@ -45,16 +45,15 @@ impl Panel {
         3 * (self.width + self.height)
     }
 
-    /// How many columns of tiles a strip has in the finished factor.
+    /// How many tiles a strip has in the finished factor.
     #[inline(always)]
-    pub fn strip_len(&self, strip: usize) -> usize {
-        let nodes = self.strip(strip);
-        3 * nodes.len() * (self.rows() - 3 * nodes.start).div_ceil(LANES)
+    pub fn tiles(&self, strip: usize) -> usize {
+        (self.rows() - 3 * STRIP * strip).div_ceil(LANES)
     }
 
-    /// The same for all its strips.
-    pub fn len(&self) -> usize {
-        (0..self.strips()).map(|strip| self.strip_len(strip)).sum()
+    /// How many columns all its tiles have together.
+    pub fn tile_columns(&self) -> usize {
+        (0..self.strips()).map(|strip| 3 * self.strip(strip).len() * self.tiles(strip)).sum()
     }
 }
 
@@ -163,7 +162,7 @@ impl Structure {
         vectors.assign(&mut root, 0);
         let Vectors { local_rows, homes, .. } = vectors;
         let products = 13.5 * elimination.products();
-        let numbers = LANES * panels.iter().map(Panel::len).sum::<usize>();
+        let numbers = LANES * panels.iter().map(Panel::tile_columns).sum::<usize>();
         Self {
             order,
             panels,

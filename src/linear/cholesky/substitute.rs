@@ -1,21 +1,18 @@
-//! Forward and backward substitution, as products with the factor's inverse in product form.
-//!
-//! Eliminating a strip whose columns of L are [L₁; L₂] takes a vector v to v + E v₁, where
-//! E = [L₁⁻¹ − I; −L₂ L₁⁻¹]. The backward step is the transpose. Memory sets the pace, so the matrices E
-//! lie in exactly the order in which they are read: up on the way forward, down on the way back.
+//! Forward and backward substitution: up the stream of tiles, and down it again.
 
 use fearless_simd::{Level, Simd, dispatch};
 
-use super::kernels::{LANES, Real, Row, step_backward, step_forward};
+use super::kernels::{LANES, Real};
 use super::structure::{Structure, Task};
+use super::tiles::{Stored, Tiles, step_backward, step_forward};
 
 /// A node's part of a vector. The fourth number only rounds it up to a register, and means nothing.
 pub(in crate::linear) type Quad<T> = [T; 4];
 
-/// The matrices E of a [`Task`] and of its halves.
-pub(super) struct Stream<T> {
-    pub halves: Option<Box<[Stream<T>; 2]>>,
-    pub tiles: Vec<Row<T>>,
+/// The tiles of a [`Task`] and of its halves.
+pub(super) struct Stream<C: Stored> {
+    pub halves: Option<Box<[Stream<C>; 2]>>,
+    pub tiles: Tiles<C>,
 }
 
 /// What all threads read during one solve.
@@ -28,21 +25,21 @@ pub(super) struct Substitution<'a> {
 macro_rules! for_columns {
     ($kernel:ident, $nodes:expr, $($argument:expr),*) => {
         match $nodes {
-            1 => $kernel::<_, _, 3>($($argument),*),
-            2 => $kernel::<_, _, 6>($($argument),*),
-            3 => $kernel::<_, _, 9>($($argument),*),
-            4 => $kernel::<_, _, 12>($($argument),*),
-            _ => $kernel::<_, _, 15>($($argument),*),
+            1 => $kernel::<_, _, _, 3>($($argument),*),
+            2 => $kernel::<_, _, _, 6>($($argument),*),
+            3 => $kernel::<_, _, _, 9>($($argument),*),
+            4 => $kernel::<_, _, _, 12>($($argument),*),
+            _ => $kernel::<_, _, _, 15>($($argument),*),
         }
     };
 }
 
 impl Substitution<'_> {
     /// Solves L y = b in the vectors of a task, where `source` gives b for each place in the order.
-    pub fn forward<T: Real>(
+    pub fn forward<C: Stored<Real = T>, T: Real>(
         &self,
         task: &Task,
-        stream: &Stream<T>,
+        stream: &Stream<C>,
         vectors: &mut [Quad<T>],
         source: &(impl Fn(usize) -> Quad<T> + Sync),
     ) {
@@ -66,7 +63,12 @@ impl Substitution<'_> {
     }
 
     /// Solves Lᵀ x = y in the vectors of a task, whose later nodes hold x already.
-    pub fn backward<T: Real>(&self, task: &Task, stream: &Stream<T>, vectors: &mut [Quad<T>]) {
+    pub fn backward<C: Stored<Real = T>, T: Real>(
+        &self,
+        task: &Task,
+        stream: &Stream<C>,
+        vectors: &mut [Quad<T>],
+    ) {
         let (below, vector) = vectors.split_at_mut(task.vectors.len() - task.vector_len());
         dispatch!(self.level, simd => self.backward_panels(simd, task, &stream.tiles, vector));
         if let Some(([left, right], [first, second])) = task.halves.as_deref().zip(stream.halves.as_deref()) {
@@ -83,14 +85,15 @@ impl Substitution<'_> {
     }
 
     #[inline(always)]
-    fn forward_panels<S: Simd, T: Real>(
+    fn forward_panels<S: Simd, C: Stored<Real = T>, T: Real>(
         &self,
         simd: S,
         task: &Task,
-        mut stream: &[Row<T>],
+        tiles: &Tiles<C>,
         vector: &mut [Quad<T>],
     ) {
         let Structure { panels, rows, local_rows, .. } = self.structure;
+        let (mut columns, mut units) = (&tiles.columns[..], &tiles.units[..]);
         let mut packed = vec![T::default(); task.tallest + LANES];
         for index in task.panels.clone() {
             let panel = &panels[index];
@@ -98,10 +101,18 @@ impl Substitution<'_> {
             pack(own.iter(), &mut packed);
             packed[3 * panel.width..panel.rows()].fill(T::default());
             for strip in 0..panel.strips() {
-                let (tiles, nodes);
-                ((tiles, stream), nodes) = (stream.split_at(panel.strip_len(strip)), panel.strip(strip));
-                let part = &mut packed[3 * nodes.start..];
-                for_columns!(step_forward, nodes.len(), simd, tiles, part);
+                let (nodes, count) = (panel.strip(strip), panel.tiles(strip));
+                let len = 3 * nodes.len() * count;
+                let (own_columns, own_units) = (&columns[..len], &units[..count]);
+                (columns, units) = (&columns[len..], &units[count..]);
+                for_columns!(
+                    step_forward,
+                    nodes.len(),
+                    simd,
+                    own_columns,
+                    own_units,
+                    &mut packed[3 * nodes.start..]
+                );
             }
             unpack(&packed, own);
             for (i, &row) in (panel.width..).zip(&local_rows[rows.range(index)]) {
@@ -111,14 +122,15 @@ impl Substitution<'_> {
     }
 
     #[inline(always)]
-    fn backward_panels<S: Simd, T: Real>(
+    fn backward_panels<S: Simd, C: Stored<Real = T>, T: Real>(
         &self,
         simd: S,
         task: &Task,
-        mut stream: &[Row<T>],
+        tiles: &Tiles<C>,
         vector: &mut [Quad<T>],
     ) {
         let Structure { panels, rows, local_rows, .. } = self.structure;
+        let (mut columns, mut units) = (&tiles.columns[..], &tiles.units[..]);
         let mut packed = vec![T::default(); task.tallest + LANES];
         for index in task.panels.clone().rev() {
             let panel = &panels[index];
@@ -129,11 +141,19 @@ impl Substitution<'_> {
                 &mut packed[3 * panel.width..],
             );
             for strip in (0..panel.strips()).rev() {
-                let (tiles, nodes);
-                ((stream, tiles), nodes) =
-                    (stream.split_at(stream.len() - panel.strip_len(strip)), panel.strip(strip));
-                let part = &mut packed[3 * nodes.start..];
-                for_columns!(step_backward, nodes.len(), simd, tiles, part);
+                let (nodes, count) = (panel.strip(strip), panel.tiles(strip));
+                let len = 3 * nodes.len() * count;
+                let (own_columns, own_units) =
+                    (&columns[columns.len() - len..], &units[units.len() - count..]);
+                (columns, units) = (&columns[..columns.len() - len], &units[..units.len() - count]);
+                for_columns!(
+                    step_backward,
+                    nodes.len(),
+                    simd,
+                    own_columns,
+                    own_units,
+                    &mut packed[3 * nodes.start..]
+                );
             }
             unpack(&packed, &mut vector[first..first + panel.width]);
         }

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use crate::linear::Pattern;
-use crate::linear::graph::{Graph, Lists, NONE, ranks};
+use crate::linear::graph::{Graph, Lists, NONE, Seen, ranks};
 
 /// A domain of fewer nodes is not split between threads.
 const SMALLEST_SHARED: usize = 4000;
@@ -116,19 +116,6 @@ impl Coarsening {
     pub fn aggregated(&self) -> Vec<bool> {
         let sizes = (0..self.members.len()).map(|aggregate| self.coarse_nodes(aggregate).len());
         sizes.flat_map(|size| std::iter::repeat_n(size > 1, size)).collect()
-    }
-}
-
-/// Tells the first sight of an item in each round, without being cleared between rounds.
-struct Seen(Vec<u32>);
-
-impl Seen {
-    fn new(items: usize) -> Self {
-        Self(vec![NONE; items])
-    }
-
-    fn first(&mut self, item: u32, round: usize) -> bool {
-        std::mem::replace(&mut self.0[item as usize], round as u32) != round as u32
     }
 }
 
