@@ -15,17 +15,24 @@ def rows(items: Iterable[Sequence[float]]) -> list[str]:
     return [" ".join(f"{round(number, 5) + 0:g}" for number in item) for item in items]
 
 
-def write_volume(name: str, cells: Sequence[int], place: Callable[..., Point], *, closed: bool = False) -> None:
+def write_volume(
+    name: str, cells: Sequence[int], place: Callable[..., Point], *, closed: bool = False
+) -> None:
     """A MEDIT grid that `place` maps from the unit cube. If `closed`, its first axis is a loop."""
     counts = [cells[0] + (not closed), cells[1] + 1, cells[2] + 1]
-    vertices = [place(*(i / n for i, n in zip(node, cells, strict=True))) for node in product(*map(range, counts))]
+    vertices = [
+        place(*(i / n for i, n in zip(node, cells, strict=True))) for node in product(*map(range, counts))
+    ]
 
     def step(node: tuple[int, ...], axis: int) -> tuple[int, ...]:
         return tuple(index + (along == axis) for along, index in enumerate(node))
 
     # Each tetrahedron is a walk along three edges, from a cell's lowest corner to its highest.
     tetrahedra = [
-        [1 + (i % counts[0] * counts[1] + j) * counts[2] + k for i, j, k in accumulate(axes, step, initial=cell)]
+        [
+            1 + (i % counts[0] * counts[1] + j) * counts[2] + k
+            for i, j, k in accumulate(axes, step, initial=cell)
+        ]
         for cell in product(*map(range, cells))
         for axes in permutations(range(3))
     ]
@@ -35,7 +42,9 @@ def write_volume(name: str, cells: Sequence[int], place: Callable[..., Point], *
     (FOLDER / name).write_text("\n".join([*lines, "End\n"]))
 
 
-def write_surface(name: str, cells: Sequence[int], place: Callable[..., Point], *, closed: bool = False) -> None:
+def write_surface(
+    name: str, cells: Sequence[int], place: Callable[..., Point], *, closed: bool = False
+) -> None:
     """An OBJ grid of quads that `place` maps from the unit square. If `closed`, both axes are loops."""
     m, n = (count + (not closed) for count in cells)
     vertices = [place(i / cells[0], j / cells[1]) for i, j in product(range(m), range(n))]

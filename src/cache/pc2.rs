@@ -184,3 +184,69 @@ impl Pc2Writer {
         self.sync()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    fn sample(number: u32) -> Vec<Point> {
+        vec![[f64::from(number), 0.5, -2.0], [1.0, 2.0, 3.0]]
+    }
+
+    fn write(path: &Path, samples: u32) -> Vec<u8> {
+        let mut writer = Pc2Writer::create(path, 2, -7).unwrap();
+        (0..samples).for_each(|number| writer.append(&sample(number)).unwrap());
+        std::fs::read(path).unwrap()
+    }
+
+    #[test]
+    fn the_bytes_are_those_of_the_format() {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        let mut expected = b"POINTCACHE2\0\x01\0\0\0\x02\0\0\0\0\0\xe0\xc0\0\0\x80\x3f\x01\0\0\0".to_vec();
+        expected.extend([0_f32, 0.5, -2.0, 1.0, 2.0, 3.0].map(f32::to_le_bytes).as_flattened());
+        assert_eq!(write(file.path(), 1), expected);
+    }
+
+    #[test]
+    fn resuming_drops_later_samples_and_a_partial_one() {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        let (whole, mut torn) = (write(file.path(), 3), write(file.path(), 5));
+        torn.extend([9; 10]);
+        std::fs::write(&file, &torn).unwrap();
+        assert_eq!(Pc2Reader::open(&file).unwrap().read(4).unwrap(), sample(4));
+        assert!(Pc2Writer::resume(&file, 2, 6).is_err() && Pc2Writer::resume(&file, 3, 1).is_err());
+        assert_eq!(std::fs::read(&file).unwrap(), torn);
+
+        let mut writer = Pc2Writer::resume(&file, 2, 2).unwrap();
+        assert!(writer.append(&[[0.0; 3]]).is_err());
+        writer.append(&sample(2)).unwrap();
+        assert_eq!(std::fs::read(&file).unwrap(), whole);
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: prop::test_runner::RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+
+        #[test]
+        fn a_damaged_file_yields_no_more_than_it_holds_and_only_finite_points(
+            word in 0_usize..26,
+            value in prop_oneof![any::<u32>(), 0_u32..5, Just(i32::MAX as u32), Just(u32::MAX)],
+            length in 0_usize..150,
+        ) {
+            let file = tempfile::NamedTempFile::new().unwrap();
+            let mut bytes = write(file.path(), 3);
+            bytes[4 * word..][..4].copy_from_slice(&value.to_le_bytes());
+            bytes.truncate(length);
+            std::fs::write(&file, &bytes).unwrap();
+            if let Ok(mut reader) = Pc2Reader::open(&file) {
+                let samples = reader.sample_count();
+                prop_assert!(HEADER_SIZE + samples * reader.vertex_count() * VERTEX_SIZE <= bytes.len());
+                prop_assert!(reader.read(samples).is_err() && reader.read(usize::MAX).is_err());
+                for points in (0..samples).filter_map(|sample| reader.read(sample).ok()) {
+                    prop_assert!(points.as_flattened().iter().all(|x| x.is_finite()));
+                }
+            }
+        }
+    }
+}

@@ -245,3 +245,64 @@ impl UsdWriter {
         Ok(())
     }
 }
+
+/// What the files mean is tested with Pixar's library, in `tests/usd`.
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn strip(vertices: u32) -> Mesh {
+        let points = (0..vertices).map(|i| [f64::from(i / 2), f64::from(i % 2), 0.0]).collect();
+        Mesh::from_triangles(points, (2..vertices).map(|i| [i - 2, i - 1, i]).collect()).unwrap()
+    }
+
+    fn append(writer: &mut UsdWriter, mesh: &Mesh, frames: Range<usize>) {
+        for frame in frames {
+            let velocities = vec![[frame as f64; 3]; mesh.vertices().len()];
+            writer
+                .append(&[Sample { positions: mesh.vertices().into(), velocities, ..Sample::default() }])
+                .unwrap();
+        }
+    }
+
+    #[test]
+    fn the_bytes_do_not_depend_on_where_a_cache_was_resumed() {
+        let folder = tempfile::tempdir().unwrap();
+        let (path, options) = (folder.path().join("cache.usdc"), UsdOptions::default());
+        // Frames smaller than the index, and larger.
+        for mesh in [strip(3), strip(400)] {
+            let bodies = [UsdBody::new("strip", &mesh, Kind::Shell, 0.0)];
+            let mut writer = UsdWriter::create(&path, &bodies, &options).unwrap();
+            append(&mut writer, &mesh, 0..40);
+            writer.finish().unwrap();
+            let whole = std::fs::read(&path).unwrap();
+            for kept in [40, 39, 17, 1, 0] {
+                let mut writer = UsdWriter::resume(&path, &bodies, &options, kept).unwrap();
+                append(&mut writer, &mesh, kept..60);
+                writer.sync().unwrap();
+                UsdWriter::resume(&path, &bodies, &options, 40).unwrap().finish().unwrap();
+                assert!(std::fs::read(&path).unwrap() == whole, "resumed at {kept}");
+            }
+        }
+    }
+
+    #[test]
+    fn what_is_refused_leaves_the_file_alone() {
+        let folder = tempfile::tempdir().unwrap();
+        let (path, options) = (folder.path().join("cache.usd"), UsdOptions::default());
+        let (mesh, other) = (strip(4), strip(5));
+        let [bodies, others] = [&mesh, &other].map(|mesh| [UsdBody::new("", mesh, Kind::Shell, 0.0)]);
+        let mut writer = UsdWriter::create(&path, &bodies, &options).unwrap();
+        append(&mut writer, &mesh, 0..2);
+        writer.sync().unwrap();
+        let before = std::fs::read(&path).unwrap();
+
+        assert!(writer.append(&[]).is_err() && writer.append(&[Sample::default()]).is_err());
+        assert!(UsdWriter::resume(&path, &bodies, &options, 3).is_err());
+        assert!(UsdWriter::resume(&path, &others, &options, 1).is_err());
+        assert!(UsdWriter::resume(&path, &bodies, &UsdOptions { stress: true, ..options }, 1).is_err());
+        assert!(UsdWriter::create(&path, &bodies, &UsdOptions { fps: f64::NAN, ..options }).is_err());
+        assert!(UsdWriter::create(path.with_extension("usda"), &bodies, &options).is_err());
+        assert!(std::fs::read(&path).unwrap() == before);
+    }
+}

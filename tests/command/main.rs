@@ -1,0 +1,9 @@
+//! The `supple` command, run as a user runs it.
+#![cfg(feature = "command")]
+
+mod examples;
+mod keys;
+mod output;
+mod refusals;
+mod resume;
+mod shot;
