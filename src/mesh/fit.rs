@@ -20,8 +20,9 @@ use super::nearest::barycentric;
 use crate::Vec3;
 use crate::linear::{BlockMatrix, Pattern, ScalarInverse, Workspace};
 
-/// The weight of a kink, against that of an element's worth of surface.
-const SMOOTHNESS: f64 = 1e-3;
+/// The weight of a kink, against that of an element's worth of surface. With less, nodes outside
+/// a bent surface swing wide to match it; with more, the bend is rounded off.
+const SMOOTHNESS: f64 = 0.02;
 /// Holds a node to the affine field where nothing else decides it, as in a piece with no surface.
 const ANCHOR: f64 = 1e-11;
 /// A surface is flat if its least variance is below this share of its greatest.

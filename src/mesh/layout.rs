@@ -109,7 +109,7 @@ pub(crate) struct Layout {
 }
 
 impl Layout {
-    /// Welds and tidies `mesh`, and fills it if a solid is asked of a surface.
+    /// Welds and tidies `mesh`, and fills it if a solid is asked of a surface. A fill runs on the current rayon pool.
     pub fn new(mesh: &Mesh, kind: Option<Kind>, resolution: Option<u32>) -> Result<Self> {
         let has_tetrahedra = !mesh.tetrahedra().is_empty();
         let only_lines = !has_tetrahedra && mesh.faces().len() == 0 && !mesh.lines().is_empty();

@@ -11,6 +11,8 @@ mod polygon;
 mod read;
 mod refine;
 mod sets;
+#[cfg(test)]
+mod tests;
 mod tree;
 mod weld;
 

@@ -3,9 +3,12 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
+use rayon::prelude::*;
+
 use super::cut::{self, Part};
 use super::lattice::{self, Index, Lattice, MOST_TETRAHEDRA, too_many_tetrahedra};
-use super::piece::{self, Piece};
+use super::piece::{self, Boundary, Piece};
+use super::winding::INSIDE;
 use crate::mesh::Blend;
 use crate::mesh::carry::Carrier;
 use crate::mesh::cells::{UNUSED, make_right_handed, sorted};
@@ -24,9 +27,7 @@ const MOST_PIECES: usize = 200_000_000;
 
 pub(super) struct Assembly<'a> {
     lattice: &'a Lattice,
-    /// Of the surface, in lattice coordinates.
-    points: &'a [Vec3],
-    triangles: &'a [[u32; 3]],
+    boundary: &'a Boundary<'a>,
     parts: Vec<Part>,
     /// For looking up only: its order never shows.
     parts_in: HashMap<Index, Range<usize>>,
@@ -34,53 +35,87 @@ pub(super) struct Assembly<'a> {
     triangle_parts: Vec<(u32, u32)>,
     /// The same for edges that may meet several cells.
     edge_parts: Vec<([u32; 2], u32)>,
+    /// Sorted.
+    abutments: Vec<Abutment>,
+}
+
+/// A piece of surface that lies against a face of its cell, where another part may touch it from beyond.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Abutment {
+    /// The face, as the cell above it and the axis.
+    face: (Index, usize),
+    is_below: bool,
+    part: u32,
+    triangle: u32,
+}
+
+/// What a cut cell adds. Its parts are numbered from 0.
+struct CutCell {
+    parts: Vec<Part>,
+    triangle_parts: Vec<(u32, u32)>,
+    edge_parts: Vec<([u32; 2], u32)>,
+    abutments: Vec<Abutment>,
+}
+
+impl CutCell {
+    fn new(boundary: &Boundary, cell: Index, triangles: impl Iterator<Item = u32> + Clone) -> Self {
+        let pieces: Vec<Piece> =
+            triangles.clone().map(|triangle| Piece::new(boundary, cell, triangle)).collect();
+        let (parts, part_of) = cut::parts(boundary, cell, &pieces);
+        let triangle_parts: Vec<(u32, u32)> = triangles.zip(part_of).collect();
+        let (mut edge_parts, mut abutments) = (Vec::new(), Vec::new());
+        for (piece, &(triangle, part)) in pieces.iter().zip(&triangle_parts) {
+            edge_parts.extend(piece.edges().filter(|edge| edge.leaves).map(|edge| (edge.ends, part)));
+            abutments.extend(piece.abutments().map(|(axis, end)| Abutment {
+                face: (lattice::node(cell, end << axis), axis),
+                is_below: end == 1,
+                part,
+                triangle,
+            }));
+        }
+        Self { parts, triangle_parts, edge_parts, abutments }
+    }
 }
 
 impl<'a> Assembly<'a> {
-    pub fn new(
-        lattice: &'a Lattice,
-        points: &'a [Vec3],
-        triangles: &'a [[u32; 3]],
-        is_inside: &dyn Fn(&Vec3) -> bool,
-    ) -> Result<Self> {
+    pub fn new(lattice: &'a Lattice, boundary: &'a Boundary) -> Result<Self> {
         let mut assembly = Self {
             lattice,
-            points,
-            triangles,
+            boundary,
             parts: Vec::new(),
+            abutments: Vec::new(),
             parts_in: HashMap::new(),
             triangle_parts: Vec::new(),
             edge_parts: Vec::new(),
         };
-        assembly.add_cut_cells(is_inside)?;
-        assembly.add_whole_cells(is_inside)?;
+        assembly.add_cut_cells()?;
+        assembly.add_whole_cells()?;
         Ok(assembly)
     }
 
-    fn add_cut_cells(&mut self, is_inside: &dyn Fn(&Vec3) -> bool) -> Result<()> {
+    fn add_cut_cells(&mut self) -> Result<()> {
         let mut entries: Vec<(Index, u32)> = Vec::new();
-        for (corners, triangle) in self.triangles.iter().zip(0..) {
-            let corners = corners.map(|point| self.points[point as usize]);
+        for (corners, triangle) in self.boundary.triangles.iter().zip(0..) {
+            let corners = corners.map(|point| self.boundary.points[point as usize]);
             piece::for_each_cell(corners, self.lattice.counts(), &mut |cell| entries.push((cell, triangle)));
             self.require_within(entries.len(), MOST_PIECES)?;
         }
         entries.sort_unstable();
-        let cells = || entries.chunk_by(|a, b| a.0 == b.0);
-        self.require_cells(cells().count())?;
-        for entries in cells() {
-            let (cell, first) = (entries[0].0, self.parts.len() as u32);
-            let piece = |&(_, triangle): &(Index, u32)| {
-                Piece::new(cell, self.triangles[triangle as usize], self.points)
-            };
-            let pieces: Vec<Piece> = entries.iter().map(piece).collect();
-            let (parts, part_of) = cut::parts(cell, &pieces, is_inside);
-            for ((piece, &(_, triangle)), part) in pieces.iter().zip(entries).zip(part_of) {
-                self.triangle_parts.push((triangle, first + part));
-                self.edge_parts
-                    .extend(piece.edges().filter(|edge| edge.leaves).map(|edge| (edge.ends, first + part)));
-            }
-            self.add(cell, parts)?;
+        let cells: Vec<_> = entries.chunk_by(|a, b| a.0 == b.0).collect();
+        self.require_cells(cells.len())?;
+        let cut = |entries: &[(Index, u32)]| {
+            CutCell::new(self.boundary, entries[0].0, entries.iter().map(|entry| entry.1))
+        };
+        for cell in cells.into_par_iter().map(cut).collect::<Vec<_>>() {
+            let first = self.parts.len() as u32;
+            self.triangle_parts
+                .extend(cell.triangle_parts.iter().map(|&(triangle, part)| (triangle, first + part)));
+            self.edge_parts.extend(cell.edge_parts.iter().map(|&(edge, part)| (edge, first + part)));
+            self.abutments
+                .extend(cell.abutments.iter().map(|&local| Abutment { part: first + local.part, ..local }));
+            self.add(cell.parts[0].cell, cell.parts)?;
         }
+        self.abutments.sort_unstable();
         self.triangle_parts.sort_unstable();
         self.edge_parts.sort_unstable();
         self.edge_parts.dedup();
@@ -88,7 +123,7 @@ impl<'a> Assembly<'a> {
     }
 
     /// Floods the inside from the cut cells, so that the empty ones are never visited.
-    fn add_whole_cells(&mut self, is_inside: &dyn Fn(&Vec3) -> bool) -> Result<()> {
+    fn add_whole_cells(&mut self) -> Result<()> {
         let mut next = 0;
         while let Some(&Part { cell, reach, .. }) = self.parts.get(next) {
             for (axis, end) in (0..3).flat_map(|axis| [(axis, 0), (axis, 1)]) {
@@ -98,7 +133,8 @@ impl<'a> Assembly<'a> {
                     && (0..self.lattice.counts()[axis]).contains(&neighbour[axis])
                     && !self.parts_in.contains_key(&neighbour)
                 {
-                    let is_filled = is_inside(&lattice::coordinates(neighbour).add_scalar(0.5));
+                    let is_filled =
+                        (self.boundary.winding)(&lattice::coordinates(neighbour).add_scalar(0.5)) > INSIDE;
                     self.add(neighbour, is_filled.then(|| Part::whole(neighbour)))?;
                 }
             }
@@ -174,7 +210,7 @@ impl<'a> Assembly<'a> {
     }
 
     /// Sets of `8 * part + corner`. Two parts share the corners that their cells have in common if a
-    /// line of material, a triangle or an edge runs from one to the other.
+    /// line of material, a triangle or an edge runs from one to the other, or if they touch.
     fn merge_corners(&self) -> DisjointSets {
         let mut corners = DisjointSets::new(8 * self.parts.len());
         let mut merge = |a: usize, b: usize| {
@@ -190,29 +226,48 @@ impl<'a> Assembly<'a> {
             for axis in 0..3 {
                 let beyond =
                     self.parts_in.get(&lattice::node(part.cell, 1 << axis)).cloned().unwrap_or_default();
-                for other in
-                    beyond.filter(|&other| part.reach[axis][1] & self.parts[other].reach[axis][0] != 0)
-                {
-                    merge(index, other);
-                }
+                beyond
+                    .filter(|&other| part.runs_into(&self.parts[other], axis))
+                    .for_each(|other| merge(index, other));
             }
         }
         for_each_sharing(&self.triangle_parts, &mut merge);
         for_each_sharing(&self.edge_parts, &mut merge);
+        for face in self.abutments.chunk_by(|a, b| a.face == b.face) {
+            let (above, below) = face.split_at(face.partition_point(|abutment| !abutment.is_below));
+            for lower in below.chunk_by(|a, b| a.part == b.part) {
+                for upper in above.chunk_by(|a, b| a.part == b.part).filter(|upper| self.touch(lower, upper))
+                {
+                    merge(lower[0].part as usize, upper[0].part as usize);
+                }
+            }
+        }
         corners
+    }
+
+    /// Whether the parts below and above a face meet on it, over however small an area.
+    fn touch(&self, lower: &[Abutment], upper: &[Abutment]) -> bool {
+        let axis = lower[0].face.1;
+        let part = |abutment: &Abutment| &self.parts[abutment.part as usize];
+        if part(&lower[0]).runs_into(part(&upper[0]), axis) {
+            return true;
+        }
+        let piece = |abutment: &Abutment| Piece::new(self.boundary, part(abutment).cell, abutment.triangle);
+        let (upper, step): (Vec<Piece>, _) = (upper.iter().map(piece).collect(), Vec3::ith(axis, 1.0));
+        lower.iter().map(piece).any(|a| upper.iter().any(|b| a.touches(b, &step) || b.touches(&a, &-step)))
     }
 
     /// Each point in a tetrahedron of a part that one of its triangles is in.
     fn embed_points(&self, node_of: &[[u32; 8]]) -> Vec<Blend> {
         // With each blend, its least weight: the point is in the tetrahedron where that is greatest.
-        let mut best = vec![(f64::NEG_INFINITY, Blend::of_node(0)); self.points.len()];
+        let mut best = vec![(f64::NEG_INFINITY, Blend::of_node(0)); self.boundary.points.len()];
         for &(triangle, index) in &self.triangle_parts {
             let part = &self.parts[index as usize];
-            for point in self.triangles[triangle as usize].map(|point| point as usize) {
+            for point in self.boundary.triangles[triangle as usize].map(|point| point as usize) {
                 if best[point].0 >= 0.0 {
                     continue;
                 }
-                let place = self.points[point] - lattice::coordinates(part.cell);
+                let place = self.boundary.points[point] - lattice::coordinates(part.cell);
                 for (corners, _) in lattice::tetrahedra(part.cell)
                     .into_iter()
                     .zip(part.shares)

@@ -5,12 +5,11 @@
 //! cross the surface, so neither a limb nor a gap is too thin to be seen.
 
 use super::lattice::{self, CORE, Index};
-use super::piece::Piece;
+use super::piece::{Boundary, Piece, TOUCH};
+use super::trace::{Span, Tracer};
 use crate::Vec3;
 use crate::mesh::sets::DisjointSets;
 
-/// Surfaces nearer than this, in cells, touch.
-const TOUCH: f64 = 1e-3;
 /// Lines along each axis of a cell. With [`LINE_STRIDE`] they make a Fibonacci lattice, which
 /// covers the cell's face evenly and never has two lines at one height.
 const LINES: usize = 21;
@@ -32,16 +31,17 @@ impl Part {
     pub fn whole(cell: Index) -> Self {
         Self { cell, shares: [Some(1.0); 5], reach: [[u32::MAX; 2]; 3] }
     }
+
+    /// Whether a line of material runs on into a part of the next cell along `axis`.
+    pub fn runs_into(&self, next: &Self, axis: usize) -> bool {
+        self.reach[axis][1] & next.reach[axis][0] != 0
+    }
 }
 
-/// The parts in `cell`, and the part of each of its `pieces`. `is_inside` takes lattice coordinates.
-pub(super) fn parts(
-    cell: Index,
-    pieces: &[Piece],
-    is_inside: &dyn Fn(&Vec3) -> bool,
-) -> (Vec<Part>, Vec<u32>) {
-    let mut cut = Cut { cell, pieces, is_inside, joined: DisjointSets::new(pieces.len()) };
-    cut.join_along_edges();
+/// The parts in `cell`, and the part of each of its `pieces`.
+pub(super) fn parts(boundary: &Boundary, cell: Index, pieces: &[Piece]) -> (Vec<Part>, Vec<u32>) {
+    let (joined, seamless) = sheets(pieces);
+    let mut cut = Cut { pieces, tracer: Tracer::new(boundary, cell, pieces, seamless), joined };
     let lines: Vec<Line> = (0..3 * LINES).map(|index| cut.line(index / LINES, index % LINES)).collect();
     cut.join_through_material();
     let (part_of, count) = cut.joined.into_labels();
@@ -55,7 +55,11 @@ pub(super) fn parts(
     let owner = |line: &Line, span: &Span| {
         let nearest =
             || nearest_piece(pieces, 0..pieces.len() as u32, &line.at((span.start + span.end) / 2.0)).0;
-        if count == 1 { 0 } else { part_of[span.piece.unwrap_or_else(nearest) as usize] as usize }
+        if count == 1 {
+            0
+        } else {
+            part_of[span.pieces.first().copied().unwrap_or_else(nearest) as usize] as usize
+        }
     };
     measure(cell, pieces, &lines, owner, &mut parts);
     (parts, part_of)
@@ -98,12 +102,18 @@ fn measure(
     }
 }
 
-/// A stretch of a segment that is in material, in shares of the segment's length.
-struct Span {
-    start: f64,
-    end: f64,
-    /// One of the pieces that it crosses or ends at.
-    piece: Option<u32>,
+/// The pieces joined along their edges in the cell, and whether each such edge has just two of them.
+fn sheets(pieces: &[Piece]) -> (DisjointSets, bool) {
+    let uses =
+        pieces.iter().zip(0..).flat_map(|(piece, index)| piece.edges().map(move |edge| (edge.ends, index)));
+    let mut uses: Vec<([u32; 2], u32)> = uses.collect();
+    uses.sort_unstable();
+    let (mut sheets, mut seamless) = (DisjointSets::new(pieces.len()), true);
+    for edge in uses.chunk_by(|a, b| a.0 == b.0) {
+        edge[1..].iter().for_each(|&(_, piece)| sheets.join(edge[0].1, piece));
+        seamless &= edge.len() == 2;
+    }
+    (sheets, seamless)
 }
 
 /// A line through the cell along an axis.
@@ -132,27 +142,13 @@ impl Line {
 }
 
 struct Cut<'a> {
-    cell: Index,
     pieces: &'a [Piece],
-    is_inside: &'a dyn Fn(&Vec3) -> bool,
+    tracer: Tracer<'a>,
     /// Of pieces.
     joined: DisjointSets,
 }
 
 impl Cut<'_> {
-    fn join_along_edges(&mut self) {
-        let uses = self
-            .pieces
-            .iter()
-            .zip(0..)
-            .flat_map(|(piece, index)| piece.edges().map(move |edge| (edge.ends, index)));
-        let mut uses: Vec<([u32; 2], u32)> = uses.collect();
-        uses.sort_unstable();
-        for [a, b] in uses.array_windows().filter(|[a, b]| a.0 == b.0) {
-            self.joined.join(a.1, b.1);
-        }
-    }
-
     fn line(&mut self, axis: usize, index: usize) -> Line {
         let mut start = Vec3::zeros();
         start[(axis + 1) % 3] = (index as f64 + 0.5) / LINES as f64;
@@ -162,32 +158,9 @@ impl Cut<'_> {
 
     /// The spans of material from `start` to `start + step`. Joins the pieces that one span meets.
     fn trace(&mut self, start: Vec3, step: Vec3) -> Vec<Span> {
-        let crossings = self.pieces.iter().zip(0..).filter_map(|(piece, index)| {
-            piece
-                .crossing(&start, &step)
-                .filter(|along| (0.0..=1.0).contains(along))
-                .map(|along| (along, Some(index)))
-        });
-        let mut stops: Vec<(f64, Option<u32>)> =
-            [(0.0, None)].into_iter().chain(crossings).chain([(1.0, None)]).collect();
-        stops.sort_by(|a, b| a.0.total_cmp(&b.0));
-
-        let origin = lattice::coordinates(self.cell) + start;
-        let mut spans: Vec<Span> = Vec::new();
-        let mut in_material = false;
-        for &[(start, first), (end, second)] in stops.array_windows() {
-            let continues = in_material;
-            in_material = (end - start) * step.norm() < TOUCH
-                || (self.is_inside)(&(origin + step * (start + end) / 2.0));
-            if in_material {
-                if let [Some(a), Some(b)] = [first, second] {
-                    self.joined.join(a, b);
-                }
-                match spans.last_mut().filter(|_| continues) {
-                    Some(span) => span.end = end,
-                    None => spans.push(Span { start, end, piece: first.or(second) }),
-                }
-            }
+        let spans = self.tracer.spans(start, step);
+        for &[a, b] in spans.iter().flat_map(|span| span.pieces.array_windows()) {
+            self.joined.join(a, b);
         }
         spans
     }

@@ -1,6 +1,6 @@
 //! Decides which side of each face is material, however the faces were wound.
 
-use super::winding::Winding;
+use super::winding::{INSIDE, Winding};
 use crate::mesh::Mesh;
 use crate::mesh::cells::{self, Faces, area_vector, is_flat_triangle};
 use crate::mesh::orient::{self, Patch};
@@ -8,10 +8,10 @@ use crate::mesh::tree::Bounds;
 use crate::mesh::weld::Sites;
 use crate::{Error, Result, Vec3};
 
-/// A face has material behind it if the winding number there is above this. Behind a flat sheet it
-/// is 0.5, and in a hemisphere up to 0.85.
-const ENCLOSED: f64 = 0.6;
-/// A surface has an inside if this share of its area has material behind it.
+/// The winding number behind a face is 0.5 on a flat sheet, up to 0.85 in a hemisphere and 1 in a
+/// closed surface. Between these values its *backing* rises from 0 to 1.
+const BACKED: [f64; 2] = [0.55, 0.9];
+/// A surface has an inside if its mean backing is at least this.
 const LEAST_BACKING: f64 = 0.1;
 /// How many places on a surface are tried for material.
 const SAMPLES: usize = 512;
@@ -76,8 +76,8 @@ impl<'a> Sides<'a> {
         }
     }
 
-    /// Open patches stay as given, are all reversed, or each face outward, whichever puts material
-    /// behind the most area. Gives that share of the area.
+    /// Open patches stay as given, are all reversed, or each face outward, whichever backs the surface
+    /// best. Gives that backing.
     fn turn_open_patches(&mut self, centre: Vec3) -> f64 {
         let open: Vec<usize> = (0..self.patches.len()).filter(|&patch| !self.patches[patch].closed).collect();
         let faces_inward = |&patch: &usize| {
@@ -116,19 +116,18 @@ impl<'a> Sides<'a> {
         let winding = self.winding();
         cavities.retain(|&patch| {
             self.samples(&self.patches[patch].triangles)
-                .all(|(point, normal)| winding.is_inside(&(point + normal * self.depth)))
+                .all(|(point, normal)| winding.at(&(point + normal * self.depth)) > INSIDE)
         });
         self.flip(&cavities);
     }
 
-    /// The share of the area that has material behind it.
+    /// The mean over the area.
     fn backing(&self) -> f64 {
         let winding = self.winding();
         let all: Vec<u32> = (0..self.triangles.len() as u32).collect();
-        let backed = self
-            .samples(&all)
-            .filter(|(point, normal)| winding.at(&(point - normal * self.depth)) > ENCLOSED);
-        backed.count() as f64 / SAMPLES as f64
+        let [none, full] = BACKED;
+        let behind = self.samples(&all).map(|(point, normal)| winding.at(&(point - normal * self.depth)));
+        behind.map(|number| ((number - none) / (full - none)).clamp(0.0, 1.0)).sum::<f64>() / SAMPLES as f64
     }
 
     /// Centroids and normals of the bounding `triangles`, spread evenly by area.
@@ -148,8 +147,7 @@ impl<'a> Sides<'a> {
     }
 
     fn winding(&self) -> Winding<'a> {
-        let bounding = self.triangles.iter().zip(&self.bounding).filter(|&(_, &bounds)| bounds);
-        Winding::new(self.positions, bounding.map(|(&triangle, _)| triangle).collect())
+        Winding::new(self.positions, &self.triangles, &self.bounding)
     }
 
     fn flip(&mut self, patches: &[usize]) {

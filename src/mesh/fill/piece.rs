@@ -4,10 +4,23 @@ use super::lattice::{self, Index};
 use crate::Vec3;
 use crate::mesh::cells::area_vector;
 use crate::mesh::nearest::closest;
+use crate::mesh::tree::Bounds;
 
 /// A surface that reaches less far than this into a cell, in cells, does not enter it. A box then
 /// fills exactly, even if it was rounded to single precision.
 pub(super) const GRAZE: f64 = 1e-4;
+
+/// Surfaces nearer than this, in cells, touch.
+pub(super) const TOUCH: f64 = 1e-3;
+
+/// The surface to fill, in lattice coordinates.
+pub(super) struct Boundary<'a> {
+    pub points: Vec<Vec3>,
+    pub triangles: &'a [[u32; 3]],
+    /// For each triangle, whether the winding number steps across it.
+    pub bounding: &'a [bool],
+    pub winding: &'a (dyn Fn(&Vec3) -> f64 + Sync),
+}
 
 /// Calls `visit` for each cell that a triangle enters, and for one at least. A triangle that lies
 /// between two cells goes to the one behind it.
@@ -77,6 +90,7 @@ pub(super) struct Piece {
     corners: [Vec3; 3],
     /// Convex.
     pub outline: Vec<Vec3>,
+    pub bounding: bool,
 }
 
 /// An edge of the surface that meets a cell.
@@ -87,12 +101,29 @@ pub(super) struct Edge {
     pub leaves: bool,
 }
 
+/// Where a line meets a triangle.
+pub(super) struct Crossing {
+    /// In steps from the line's start.
+    pub along: f64,
+    /// The line passes from the front to the back.
+    pub inward: bool,
+    /// It is so near an edge that the next triangle may have it too.
+    pub on_edge: bool,
+}
+
 impl Piece {
-    pub fn new(cell: Index, points: [u32; 3], coordinates: &[Vec3]) -> Self {
-        let corners = points.map(|point| coordinates[point as usize] - lattice::coordinates(cell));
+    pub fn new(boundary: &Boundary, cell: Index, triangle: u32) -> Self {
+        let (points, bounding) =
+            (boundary.triangles[triangle as usize], boundary.bounding[triangle as usize]);
+        let corners = points.map(|point| boundary.points[point as usize] - lattice::coordinates(cell));
         let outline = clip_to_cell(&corners);
         // Rounding can put a triangle past the lattice's last cell, to which it is then clamped.
-        Self { points, corners, outline: if outline.is_empty() { corners.to_vec() } else { outline } }
+        Self {
+            points,
+            corners,
+            bounding,
+            outline: if outline.is_empty() { corners.to_vec() } else { outline },
+        }
     }
 
     pub fn edges(&self) -> impl Iterator<Item = Edge> {
@@ -126,8 +157,8 @@ impl Piece {
             .fold(self.outline[0], |best, next| if distance(&next) < distance(&best) { next } else { best })
     }
 
-    /// Where the line `from + t * step` meets the whole triangle. It cannot slip between two triangles, but may meet both.
-    pub fn crossing(&self, from: &Vec3, step: &Vec3) -> Option<f64> {
+    /// Of the line from `from` along `step` with the whole triangle. No line slips between two triangles.
+    pub fn crossing(&self, from: &Vec3, step: &Vec3) -> Option<Crossing> {
         const OVERLAP: f64 = 1e-9;
         let [a, b, c] = self.corners;
         let (first, second, arm) = (b - a, c - a, from - a);
@@ -139,7 +170,29 @@ impl Piece {
         }
         let across = arm.cross(&first);
         let v = step.dot(&across) * scale;
-        (v >= -OVERLAP && u + v <= 1.0 + OVERLAP).then(|| second.dot(&across) * scale)
+        (v >= -OVERLAP && u + v <= 1.0 + OVERLAP).then(|| Crossing {
+            along: second.dot(&across) * scale,
+            inward: scale > 0.0,
+            on_edge: u.min(v).min(1.0 - u - v) < OVERLAP,
+        })
+    }
+
+    /// The faces of the cell, as an axis and an end of it, that the triangle turns to and touches without passing.
+    pub fn abutments(&self) -> impl Iterator<Item = (usize, usize)> {
+        let (bounds, normal) = (Bounds::of(self.corners), area_vector(self.corners));
+        (0..3).filter_map(move |axis| {
+            let (end, gap) =
+                if normal[axis] > 0.0 { (1, 1.0 - bounds.max[axis]) } else { (0, bounds.min[axis]) };
+            (normal[axis] != 0.0 && gap.abs() < TOUCH).then_some((axis, end))
+        })
+    }
+
+    /// Whether it touches a piece of the cell that is a `step` away.
+    pub fn touches(&self, other: &Self, step: &Vec3) -> bool {
+        self.outline.iter().any(|corner| {
+            let there = other.closest_point(&(corner - step)) + step;
+            (self.closest_point(&there) - there).norm() < TOUCH
+        })
     }
 
     /// Which of the cell's tetrahedra the piece enters.

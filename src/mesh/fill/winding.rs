@@ -9,6 +9,8 @@ use crate::Vec3;
 use crate::mesh::cells::area_vector;
 use crate::mesh::tree::Tree;
 
+/// Material is where the winding number is above this.
+pub(super) const INSIDE: f64 = 0.5;
 /// A group is far from this many times its radius.
 const FAR: f64 = 2.0;
 
@@ -27,7 +29,10 @@ pub(super) struct Winding<'a> {
 }
 
 impl<'a> Winding<'a> {
-    pub fn new(positions: &'a [Vec3], triangles: Vec<[u32; 3]>) -> Self {
+    /// Of those `triangles` that are `bounding`.
+    pub fn new(positions: &'a [Vec3], triangles: &[[u32; 3]], bounding: &[bool]) -> Self {
+        let triangles: Vec<[u32; 3]> =
+            (triangles.iter().zip(bounding)).filter_map(|(&t, &bounds)| bounds.then_some(t)).collect();
         let tree = Tree::new(positions, &triangles);
         let triangles: Vec<[u32; 3]> = tree.items.iter().map(|&item| triangles[item as usize]).collect();
         // For each branch: its area, that times its centroid, and its area vector.
@@ -56,10 +61,6 @@ impl<'a> Winding<'a> {
 
     pub fn at(&self, point: &Vec3) -> f64 {
         self.solid_angle(0, point) / (4.0 * PI)
-    }
-
-    pub fn is_inside(&self, point: &Vec3) -> bool {
-        self.at(point) > 0.5
     }
 
     fn solid_angle(&self, branch: usize, point: &Vec3) -> f64 {

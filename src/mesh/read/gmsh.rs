@@ -106,7 +106,9 @@ impl Reader<'_> {
                 (Version::Two, 8) | (Version::Four, 4) => false,
                 (Version::Four, 8) => true,
                 _ => {
-                    return Err(self.cursor.fault(format_args!("the data size is {data_size}; it must be 8")));
+                    return Err(self
+                        .cursor
+                        .fault(format_args!("the data size is {data_size}; it must be 8")));
                 }
             };
             self.cursor.skip_line();
