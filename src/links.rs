@@ -61,6 +61,10 @@ impl Links {
         self.terms(link).iter().for_each(|&(node, weight)| totals[node as usize] += value * weight);
     }
 
+    pub fn motion_of(&self, index: usize, dx: &[Vec3]) -> Vec3 {
+        self.motion(&self.links[index], dx)
+    }
+
     /// The force that the model of one link exerts after the motion `dx`.
     pub fn force_after(&self, index: usize, dx: &[Vec3]) -> Vec3 {
         let link = &self.links[index];

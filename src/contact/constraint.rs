@@ -11,6 +11,11 @@ use serde::{Deserialize, Serialize};
 use super::detect::Pair;
 use crate::Vec3;
 
+/// The share of its stiffness that a contact keeps for each solve after it lets go.
+const EASE: f64 = 0.1;
+/// For this many solves in a substep, friction's limit follows the normal force at once.
+const PROMPT_SOLVES: f64 = 3.0;
+
 /// The ids of two parties, and a feature of each.
 pub(super) type Key = ([u32; 2], Pair);
 
@@ -24,6 +29,19 @@ pub(crate) struct Contact {
     pub(super) friction: Vec3,
     /// κ, in N/m.
     pub(super) stiffness: f64,
+    /// The normal force that limits friction. It follows λ ever more slowly as the iterations go on, since
+    /// friction that feeds back on the normal force at once may never settle.
+    grip: f64,
+    /// Solves that it has been through in this substep.
+    #[serde(skip)]
+    solves: u32,
+    /// In this substep its slip has turned against its force.
+    #[serde(skip)]
+    wavered: bool,
+    /// The share of κ with which it still resists motion after it has let go. Without that, a contact that
+    /// lets go by mistake falls deep, pushes its neighbours off in turn, and the active set cycles.
+    #[serde(skip)]
+    ease: f64,
 }
 
 /// A contact's geometry at the iterate.
@@ -51,49 +69,93 @@ impl Contact {
             pressing: 0.0,
             friction: Vec3::zeros(),
             stiffness: inertia * (depth / give).clamp(10.0, 1e4),
+            grip: 0.0,
+            solves: 0,
+            wavered: false,
+            ease: 0.0,
         }
     }
 
     pub(crate) fn is_valid(&self) -> bool {
         self.pressing >= 0.0
+            && self.grip >= 0.0
             && self.stiffness > 0.0
             && (self.pressing + self.stiffness + self.friction.norm()).is_finite()
     }
 
-    /// The force on the first party and its stiffness, unless the contact is open.
+    /// Whether it has a part in the next solve even if its pair is no longer near.
+    pub(super) fn lingers(&self) -> bool {
+        self.pressing > 0.0 || self.ease > 0.0
+    }
+
+    /// One that pressed in the last solve stays closed, even where its force fell so fast that λ − κc
+    /// overshoots. Only a solve lets it go.
+    fn is_closed(&self, touch: &Touch) -> bool {
+        self.pressing > self.stiffness * touch.clearance
+            || (self.pressing > 0.0 && touch.clearance < 4.0 * touch.give)
+    }
+
+    /// The force on the first party and its stiffness, unless it has neither.
     pub(super) fn model(&self, touch: &Touch) -> Option<(Vec3, Matrix3<f64>)> {
-        let pressing = self.pressing - self.stiffness * touch.clearance;
-        if pressing <= 0.0 {
-            return None;
-        }
         let along = touch.normal * touch.normal.transpose();
-        let (across, limit) = (Matrix3::identity() - along, touch.coefficient * self.pressing);
+        if !self.is_closed(touch) {
+            return (self.ease > 0.0).then(|| (Vec3::zeros(), along * (self.ease * self.stiffness)));
+        }
+        let pressing = self.pressing - self.stiffness * touch.clearance;
+        let (across, limit) = (Matrix3::identity() - along, touch.coefficient * self.grip);
         let trial = across * (self.friction - touch.slip * self.stiffness);
         let size = trial.norm();
         let (friction, resistance) = if limit == 0.0 {
             (Vec3::zeros(), Matrix3::zeros())
-        } else if size <= limit {
+        } else if size <= limit || (self.friction.norm() < 0.999 * limit && touch.slip.norm() < touch.give) {
             (trial, across)
         } else {
             // Sliding has no stiffness along the slip, and Newton's method would overshoot when the slip
             // reverses. Weighting by the last force keeps it stiff until the force agrees with the slip.
-            let agreement = (across * self.friction / limit) * (trial / size).transpose();
+            let trust = if self.wavered { 0.0 } else { 1.0 };
+            let agreement = (across * self.friction * (trust / limit)) * (trial / size).transpose();
             (trial * (limit / size), (across - (agreement + agreement.transpose()) * 0.5) * (limit / size))
         };
         Some((touch.normal * pressing + friction, (along + resistance) * self.stiffness))
+    }
+
+    /// How far friction's true energy lies above its model, if the pair moves by `motion`.
+    pub(super) fn excess(&self, touch: &Touch, motion: Vec3) -> f64 {
+        let Some((force, stiffness)) = self.model(touch).filter(|_| self.is_closed(touch)) else {
+            return 0.0;
+        };
+        let across = |vector: Vec3| vector - touch.normal * touch.normal.dot(&vector);
+        let (limit, slip) = (touch.coefficient * self.grip, across(motion));
+        let energy = |slip: Vec3| {
+            let trial = across(self.friction - slip * self.stiffness).norm();
+            trial.min(limit) * (trial - trial.min(limit) / 2.0) / self.stiffness
+        };
+        (energy(touch.slip + slip) - energy(touch.slip) + force.dot(&slip)
+            - slip.dot(&(stiffness * slip)) / 2.0)
+            .max(0.0)
     }
 
     /// Moves the multipliers a `step` of the way to the `force` that a solve found. Returns how much of
     /// that force Coulomb's law disowns, which the next solve has to do without.
     pub(super) fn update(&mut self, touch: &Touch, force: Vec3, step: f64, stiffest: f64) -> f64 {
         let normal_force = force.dot(&touch.normal);
+        if !self.is_closed(touch) {
+            let faded = self.ease * if normal_force > 0.0 { 0.5 } else { EASE };
+            self.open();
+            self.ease = if faded > 0.2 * EASE * EASE { faded } else { 0.0 };
+            return normal_force.abs();
+        }
         let pressing = self.pressing + (normal_force - self.pressing) * step;
         let friction = self.friction + (force - touch.normal * normal_force - self.friction) * step;
-        let was_sliding = self.friction.norm() >= 0.999 * touch.coefficient * self.pressing;
+        let was_sliding = self.friction.norm() >= 0.999 * touch.coefficient * self.grip;
+        self.wavered |= self.solves > 0 && was_sliding && self.friction.dot(&touch.slip) > 0.0;
+        self.solves += 1;
 
         // A contact that cannot be met, as in a pinch, ends as a plain spring.
         self.pressing = pressing.clamp(0.0, 4.0 * stiffest * touch.give);
-        let limit = touch.coefficient * self.pressing;
+        self.ease = EASE;
+        self.grip += (self.pressing - self.grip) * (PROMPT_SOLVES / f64::from(self.solves)).min(1.0).powi(2);
+        let limit = touch.coefficient * self.grip;
         self.friction = friction.cap_magnitude(limit);
         // So stiff that the whole force moves it by no more than its give.
         let wanted = (self.pressing / touch.give).min(stiffest);
@@ -105,8 +167,13 @@ impl Contact {
             + if was_sliding && touch.slip.norm() > touch.give { surplus.abs() } else { surplus.max(0.0) }
     }
 
+    pub(super) fn open(&mut self) {
+        (self.pressing, self.grip, self.friction) = (0.0, 0.0, Vec3::zeros());
+    }
+
     /// Between steps, lets go of stiffness that an impact called for and rest does not.
     pub(super) fn relax(&mut self, inertia: f64, give: f64) {
+        (self.solves, self.wavered, self.ease) = (0, false, 0.0);
         let needed = (self.pressing / give).max(10.0 * inertia);
         if self.stiffness > 30.0 * needed {
             self.stiffness = 4.0 * needed;

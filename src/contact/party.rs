@@ -111,6 +111,17 @@ impl<'a> Party<'a> {
         })
     }
 
+    /// How differently the points of a body's feature move along the path.
+    pub fn warp(&self, feature: &Feature) -> f64 {
+        let motion = |point: &u32| self.end[*point as usize] - self.safe[*point as usize];
+        let points = if self.body().is_some() { feature.points() } else { &[] };
+        points
+            .iter()
+            .zip(points.iter().cycle().skip(1))
+            .map(|(a, b)| (motion(a) - motion(b)).norm())
+            .fold(0.0, f64::max)
+    }
+
     /// Moves a body's points to the iterate.
     pub fn follow(&mut self, x: &[Vec3]) {
         if let Role::Body(body, first) = self.role {

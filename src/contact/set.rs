@@ -9,12 +9,21 @@ use super::tangle::{Tangles, Trouble, part_touching};
 use crate::body::Body;
 use crate::geometry::{between, direction};
 use crate::links::Links;
-use crate::{Vec3, WarningKind};
+use crate::{Kind, Vec3, WarningKind};
 
 /// Of the resting gap, the depth by which a contact may give under its whole load.
 const GIVE: f64 = 0.25;
 /// The time in which something that starts too near, or inside, is eased out to its resting gap.
 const RECOVERY_SECONDS: f64 = 0.2;
+
+/// The safe state goes this share of the way to the first impact.
+const ADVANCE: f64 = 0.8;
+/// In lengths of an edge: how deep the iterate may take one shell or rod through another, and how far it
+/// may bend a feature after its impact.
+const DEEPEST: f64 = 0.3;
+const MOST_WARP: f64 = 0.15;
+/// A collider or a solid does not fold, so against one they may go this many times further.
+const AGAINST_FIRM: f64 = 10.0;
 
 /// A body in the group.
 pub(crate) struct Participant<'a> {
@@ -53,9 +62,12 @@ pub(crate) struct Contacts<'a> {
     pub(super) safe: Vec<Vec3>,
     /// In the order of their keys.
     active: Vec<Active>,
+    /// The last search, and where it was made.
+    searched: Option<(Vec<Vec3>, Vec<Meeting>)>,
     /// Those of the last substep, until they are first placed.
     inherited: Vec<Contact>,
     seconds: f64,
+    pub debug: String,
     /// How far gravity alone moves anything in the substep.
     drop: f64,
     /// No contact needs to be stiffer than this.
@@ -123,6 +135,8 @@ impl<'a> Contacts<'a> {
             mobility: scope.mobility,
             safe: scope.start.to_vec(),
             active: Vec::new(),
+            searched: None,
+            debug: String::new(),
             seconds: scope.seconds,
             drop: scope.gravity.norm() * scope.seconds.powi(2),
             arrived: false,
@@ -138,11 +152,60 @@ impl<'a> Contacts<'a> {
         found
     }
 
-    /// Finds the contacts at the iterate `x`, and moves the safe state toward it.
-    pub fn detect(&mut self, x: &[Vec3]) -> Standing {
+    pub fn is_safe_and_touching(&self) -> bool {
+        self.arrived && !self.active.is_empty()
+    }
+
+    /// The nodes in the safe state.
+    pub fn safe(&self) -> &[Vec3] {
+        &self.safe
+    }
+
+    /// The share of the way from the safe state to `x` that the iterate may go.
+    ///
+    /// Constraints are taken along that straight path. Where shells or rods fold far or pass deep through
+    /// something, it is nothing like the path that they should take, and its constraints contradict each other.
+    pub fn allowed_share(&mut self, x: &[Vec3]) -> f64 {
+        let thin = |side: usize| {
+            self.parties[side].body().filter(|body| body.layout.kind != Kind::Solid).map(|body| body.spacing)
+        };
+        let spacings: Vec<_> =
+            (0..self.parties.len()).map(|side| thin(side).unwrap_or(f64::INFINITY)).collect();
+        if spacings.iter().all(|spacing| spacing.is_infinite()) {
+            return 1.0;
+        }
         let mut found = self.search(x);
         keep_earliest(&self.parties, &mut found);
+        let share_of = |Meeting { sides, pair, impact }: &Meeting| {
+            let [first, second] = sides.map(|side| spacings[side]);
+            let spacing = first.min(second) * if first.max(second).is_finite() { 1.0 } else { AGAINST_FIRM };
+            let touch = self.touch(*sides, pair, (*impact)?)?;
+            let motion: Vec3 = self
+                .terms(pair, &touch)
+                .map(|(node, weight)| (x[node as usize] - self.safe[node as usize]) * weight)
+                .sum();
+            let approach = -touch.normal.dot(&motion);
+            let surplus = approach.min(-touch.clearance) - DEEPEST * spacing;
+            let shallow = if surplus > 0.0 { 1.0 - surplus / approach } else { 1.0 };
+            let warp = [(sides[0], &pair.0), (sides[1], &pair.1)]
+                .map(|(side, feature)| self.parties[side].warp(feature));
+            Some(shallow.min((*impact)? + MOST_WARP * spacing / warp[0].max(warp[1])))
+        };
+        let share = found.iter().filter_map(share_of).fold(1.0, f64::min);
+        self.searched = Some((x.to_vec(), found));
+        share
+    }
+
+    /// Finds the contacts at the iterate `x`, and moves the safe state toward it.
+    pub fn detect(&mut self, x: &[Vec3]) -> Standing {
+        let found =
+            self.searched.take().filter(|(at, _)| at == x).map(|(_, found)| found).unwrap_or_else(|| {
+                let mut found = self.search(x);
+                keep_earliest(&self.parties, &mut found);
+                found
+            });
         let mut placed: Vec<(Key, Touch)> = Vec::with_capacity(found.len());
+        let impacts = found.iter().filter(|m| m.impact.is_some()).count();
         let mut first_impact: Option<f64> = None;
         for Meeting { sides, pair, impact } in found {
             if let Some(touch) = self.touch(sides, &pair, impact.unwrap_or(1.0)) {
@@ -151,7 +214,7 @@ impl<'a> Contacts<'a> {
             }
         }
         placed.sort_unstable_by_key(|&(key, _)| key);
-        self.advance(x, first_impact.map_or(1.0, |time| 0.8 * time));
+        self.advance(x, first_impact.map_or(1.0, |time| ADVANCE * time));
 
         let mut known = std::mem::take(&mut self.inherited);
         known.extend(self.active.drain(..).map(|active| active.contact));
@@ -168,7 +231,7 @@ impl<'a> Contacts<'a> {
         // A contact that carries force stays until a solve lets it go. If the iterate has slid far off
         // it, it holds as it does in the safe state, where the way to the iterate begins.
         let unseen = |contact: &&Contact| placed.binary_search_by_key(&contact.key, |&(key, _)| key).is_err();
-        for &contact in known.iter().filter(|contact| contact.pressing > 0.0).filter(unseen) {
+        for &contact in known.iter().filter(|contact| contact.lingers()).filter(unseen) {
             let (ids, pair) = contact.key;
             let [Some(first), Some(second)] =
                 ids.map(|id| self.parties.iter().position(|party| party.id == id))
@@ -184,6 +247,23 @@ impl<'a> Contacts<'a> {
             }
         }
         self.active.sort_by_key(|active| active.contact.key);
+        if crate::knob!("SUPPLE_TRACE", 0.0) > 0.0 {
+            let far = self.parties[0]
+                .safe
+                .iter()
+                .zip(self.parties[0].end.iter())
+                .map(|(a, b)| (a - b).norm())
+                .fold(0.0, f64::max);
+            let worst = self.active.iter().map(|a| a.touch.clearance).fold(0.0, f64::min);
+            self.debug = format!(
+                "toi {:?} impacts {impacts} placed {} kept {} lag {far:.1e} worst {worst:.1e} maxk {:.1e} maxl {:.1e}",
+                first_impact.map(|t| t as f32),
+                placed.len(),
+                self.active.len() - placed.len(),
+                self.active.iter().map(|a| a.contact.stiffness).fold(0.0, f64::max),
+                self.active.iter().map(|a| a.contact.pressing).fold(0.0, f64::max)
+            );
+        }
         Standing { clear: self.arrived && !deep, imbalance: self.disowned }
     }
 
@@ -252,6 +332,14 @@ impl<'a> Contacts<'a> {
         }
     }
 
+    /// How far friction lies above its model after a `step` along `dx`.
+    pub fn excess(&self, links: &Links, dx: &[Vec3], step: f64) -> f64 {
+        let excess = |Active { contact, touch, link }: &Active| {
+            Some(contact.excess(touch, links.motion_of((*link)?, dx) * step))
+        };
+        self.active.iter().filter_map(excess).sum()
+    }
+
     /// Updates the multipliers after a `step` along the solution `dx`.
     pub fn update(&mut self, links: &Links, dx: &[Vec3], step: f64) {
         self.disowned = 0.0;
@@ -260,7 +348,7 @@ impl<'a> Contacts<'a> {
                 Some(link) => {
                     self.disowned += contact.update(touch, links.force_after(*link, dx), step, self.stiffest)
                 }
-                None => (contact.pressing, contact.friction) = (0.0, Vec3::zeros()),
+                None => contact.open(),
             }
         }
     }

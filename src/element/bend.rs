@@ -7,6 +7,8 @@
 //! moduli times thickness³/12 and λ* = 2μλ/(λ + 2μ). Unlike hinge springs, this does not depend on how
 //! the triangles run. A negative share marks a free edge, whose angle takes the value of least energy.
 
+use std::f64::consts::{PI, TAU};
+
 use super::{Element, Fabric, Mode, quadratic_energy};
 use crate::Model;
 use crate::material::{Energy, Moduli};
@@ -91,6 +93,19 @@ impl<T: Real> Element<T, 6, 3> for Bend<T> {
             angle(cos * rest_cos + sin * rest_sin, sin * rest_cos - cos * rest_sin)
         });
         (each!(|hinge| opened[hinge].0), strain)
+    }
+
+    /// An iterate may fold a hinge through itself. Its angle then goes on past π, so that the hinge is
+    /// pulled back and not pushed on round. Much further, and it counts as the other way, or it could knot.
+    #[inline(always)]
+    fn continued(measured: [T; 3], near: [T; 3]) -> [T; 3] {
+        each!(|hinge| {
+            let (angle, zero) = (measured[hinge], measured[hinge].zero());
+            let other = angle.if_less(zero, angle + TAU, angle - TAU);
+            let nearer =
+                (other - near[hinge]).magnitude().if_less((angle - near[hinge]).magnitude(), other, angle);
+            nearer.magnitude().if_less(zero + 1.5 * PI, nearer, angle)
+        })
     }
 
     #[inline(always)]

@@ -96,6 +96,12 @@ trait Element<T: Real, const N: usize, const K: usize>: Copy + Send + Sync + 'st
     /// The frame and the strains e(x).
     fn measure(&self, x: &[Vector<T>; N]) -> (Self::Frame, [T; K]);
 
+    /// Of the strains that describe the same pose as `measured`, those that continue from `near`.
+    #[inline(always)]
+    fn continued(measured: [T; K], _near: [T; K]) -> [T; K] {
+        measured
+    }
+
     /// The change of shape that a small motion of the nodes makes.
     fn rates(&self, frame: &Self::Frame, dx: &[Vector<T>; N]) -> Mode<T, K>;
 

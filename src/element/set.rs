@@ -82,7 +82,8 @@ pub(crate) trait ElementSet: Send + Sync {
     /// constraint too.
     fn try_step(&mut self, x: Option<&[Vec3]>, step: f64) -> Trial;
 
-    /// Takes the step that was last tried.
+    /// Takes the step that was last tried. The stresses take the whole step: where it had to be cut, it is
+    /// their geometric stiffness that was missing.
     fn advance(&mut self, step: f64);
 }
 
@@ -273,6 +274,22 @@ impl<T: Real, E: Element<T, N, K>, const N: usize, const K: usize> Packed<T, E, 
         }
         self.pieces.iter().map(|piece| piece.total).sum()
     }
+
+    /// Measures the positions that go with the strains s + `step` · Δs.
+    fn measure_at_step(&mut self, x: &[Vec3], step: f64) {
+        let zero = self.zero;
+        self.aligned = false;
+        self.sweep(
+            Some(x),
+            None,
+            #[inline(always)]
+            |Register { corners, tangent, unknowns, input, .. }| {
+                let (frame, strain) = tangent.element.measure(&corners.gather(zero, input));
+                let near = add_scaled(unknowns.strain, unknowns.change, zero.constant(step));
+                (tangent.frame, unknowns.measured.stretch) = (frame, E::continued(strain, near));
+            },
+        );
+    }
 }
 
 impl<T: Real, E: Element<T, N, K>, const N: usize, const K: usize> ElementSet for Packed<T, E, N, K> {
@@ -330,17 +347,7 @@ impl<T: Real, E: Element<T, N, K>, const N: usize, const K: usize> ElementSet fo
     }
 
     fn measure(&mut self, x: &[Vec3]) {
-        let zero = self.zero;
-        self.aligned = false;
-        self.sweep(
-            Some(x),
-            None,
-            #[inline(always)]
-            |Register { corners, tangent, unknowns, input, .. }| {
-                (tangent.frame, unknowns.measured.stretch) =
-                    tangent.element.measure(&corners.gather(zero, input));
-            },
-        );
+        self.measure_at_step(x, 0.0);
     }
 
     fn adopt_measured(&mut self) {
@@ -364,6 +371,7 @@ impl<T: Real, E: Element<T, N, K>, const N: usize, const K: usize> ElementSet fo
                 let pull = Mode { stretch: scale(stress, compliance), spin: scale(torque, compliance) };
                 let (x, strain) = (corners.gather(zero, input), add(unknowns.strain, unknowns.change));
                 (tangent.frame, unknowns.measured) = tangent.element.align(&x, &tangent.frame, strain, pull);
+                unknowns.measured.stretch = E::continued(unknowns.measured.stretch, strain);
             },
         );
     }
@@ -477,7 +485,7 @@ impl<T: Real, E: Element<T, N, K>, const N: usize, const K: usize> ElementSet fo
 
     fn try_step(&mut self, x: Option<&[Vec3]>, step: f64) -> Trial {
         let (zero, law) = (self.zero, self.law);
-        x.inspect(|x| self.measure(x));
+        x.inspect(|x| self.measure_at_step(x, step));
         self.sweep(
             None,
             None,

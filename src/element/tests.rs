@@ -1,1 +1,152 @@
+//! Every derivative against central differences, and every width of register against the scalar one.
 
+use nalgebra::{Matrix3, Rotation3};
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+
+use super::*;
+use crate::simd::small::{self, dot};
+
+const STEP: f64 = 1e-6;
+const MODELS: [Model; 3] = [Model::Arap, Model::Corotational, Model::NeoHookean];
+const FABRIC: Fabric<f64> = Fabric { moduli: Moduli { mu: 1.0, lambda: 4.0 }, shares: [0.5, 0.3, 0.6] };
+
+/// Nodes in general position, which suit every kind of element.
+const REST: [[f64; 3]; 6] =
+    [[0.0, 0.0, 0.0], [1.0, 0.1, 0.0], [0.3, 1.1, 0.1], [1.2, 1.0, 0.9], [-0.7, 0.6, 0.3], [0.5, -0.9, -0.2]];
+
+fn assert_close(analytic: f64, numeric: f64, scale: f64) {
+    assert!(
+        (analytic - numeric).abs() <= 1e-5 * scale,
+        "{analytic} against {numeric}, on a scale of {scale}"
+    );
+}
+
+fn size<const K: usize>(values: [f64; K]) -> f64 {
+    let size = small::length(values);
+    assert!(size > 1e-6, "two zeros that agree prove nothing");
+    size
+}
+
+fn check_energy<const K: usize>(energy: impl Fn([f64; K]) -> Energy<f64, K>, strain: [f64; K]) {
+    let exact = energy(strain);
+    for i in 0..K {
+        let [ahead, behind] = [STEP, -STEP]
+            .map(|step| energy(std::array::from_fn(|k| strain[k] + if k == i { step } else { 0.0 })));
+        assert_close(exact.gradient[i], (ahead.value - behind.value) / (2.0 * STEP), size(exact.gradient));
+        for j in 0..K {
+            assert_close(
+                exact.hessian[i][j],
+                (ahead.gradient[j] - behind.gradient[j]) / (2.0 * STEP),
+                size(exact.hessian[i]),
+            );
+        }
+    }
+}
+
+fn displaced<const N: usize>(x: &[[f64; 3]; N], by: &[[f64; 3]], step: f64) -> [[f64; 3]; N] {
+    std::array::from_fn(|node| small::add_scaled(x[node], by[node], step))
+}
+
+fn check_element<E: Element<f64, N, K>, const N: usize, const K: usize>(
+    warp: &[[f64; 3]],
+    dx: &[[f64; 3]],
+    turn: [f64; 3],
+) {
+    let rest: [[f64; 3]; N] = std::array::from_fn(|node| REST[node]);
+    let turned = |x: [[f64; 3]; N]| x.map(|node| (Rotation3::new(turn.into()) * Vec3::from(node)).into());
+    let element = E::new(&rest, FABRIC);
+    assert!(small::length(element.measure(&turned(rest)).1) < 1e-12, "rigid motion strains it");
+
+    let (x, dx) = (turned(displaced(&rest, warp, 0.15)), displaced(&[[0.0; 3]; N], dx, 1.0));
+    let (frame, strain) = element.measure(&x);
+    let rates = element.rates(&frame, &dx);
+    let [ahead, behind] = [STEP, -STEP].map(|step| element.measure(&displaced(&x, &dx, step)).1);
+    (0..K).for_each(|k| {
+        assert_close(rates.stretch[k], (ahead[k] - behind[k]) / (2.0 * STEP), size(rates.stretch))
+    });
+    MODELS.into_iter().for_each(|model| check_energy(|strain| element.energy(model, strain), strain));
+
+    // The forces do the work that the load does on the rates.
+    let load = Mode { stretch: element.energy(Model::NeoHookean, strain).gradient, spin: turn };
+    let work: f64 =
+        element.forces(&frame, load).into_iter().zip(dx).map(|(force, motion)| dot(force, motion)).sum();
+    assert_close(work, dot(load.stretch, rates.stretch) + dot(load.spin, rates.spin), size(load.stretch));
+
+    if E::STRETCHES {
+        // Along the tangent of a rigid turn, the curvature of σ·e is all geometric stiffness.
+        let (swing, step) = (x.map(|node| small::cross(dx[0], node)), 1e-4);
+        let work = |step| dot(load.stretch, element.measure(&displaced(&x, &swing, step)).1);
+        let (spin, stiffness) =
+            (element.rates(&frame, &swing).spin, element.geometric_stiffness(&frame, load.stretch));
+        let curvature = (work(step) - 2.0 * work(0.0) + work(-step)) / (step * step);
+        assert_close(dot(spin, small::apply(&stiffness, spin)), curvature, size(load.stretch));
+    }
+}
+
+fn vectors(count: usize) -> impl Strategy<Value = Vec<[f64; 3]>> {
+    prop::collection::vec(prop::array::uniform3(-1.0..1.0), count)
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 128, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+
+    #[test]
+    fn elements_have_the_right_derivatives(warp in vectors(6), dx in vectors(6), turn in prop::array::uniform3(-2.0..2.0)) {
+        check_element::<tetrahedron::Tetrahedron<f64>, 4, 6>(&warp, &dx, turn);
+        check_element::<triangle::Triangle<f64>, 3, 3>(&warp, &dx, turn);
+        check_element::<bend::Bend<f64>, 6, 3>(&warp, &dx, turn);
+        check_element::<segment::Segment<f64>, 2, 1>(&warp, &dx, turn);
+        check_element::<joint::Joint<f64>, 5, 3>(&warp, &dx, turn);
+    }
+
+    /// These strains run through flat, crushed and inverted shapes.
+    #[test]
+    fn laws_have_the_right_derivatives_far_from_rest(strain in prop::array::uniform6(-1.6..1.0)) {
+        MODELS.into_iter().for_each(|model| check_energy(|strain| model.volume_energy(FABRIC.moduli, strain), strain));
+    }
+
+    #[test]
+    fn the_nearest_rotation_leaves_a_symmetric_stretch(columns in vectors(3), rank in 0..=3usize) {
+        let f: [[f64; 3]; 3] = std::array::from_fn(|i| if i < rank { columns[i] } else { [0.0; 3] });
+        let (rotation, f) = (Matrix3::from(small::nearest_rotation(&f)), Matrix3::from(f));
+        let stretch = rotation.transpose() * f;
+        prop_assert!((rotation.transpose() * rotation - Matrix3::identity()).norm() < 1e-9 && rotation.determinant() > 0.0);
+        prop_assert!((stretch - stretch.transpose()).norm() < 1e-6);
+    }
+
+    #[test]
+    fn fixes_of_definiteness_leave_no_negative_eigenvalue(rows in vectors(3)) {
+        let matrix = small::symmetric_part(&[rows[0], rows[1], rows[2]]);
+        let least = |matrix: [[f64; 3]; 3]| Matrix3::from(matrix).symmetric_eigenvalues().min();
+        prop_assert!(least(small::positive_part(&matrix)) > -1e-9 && least(small::made_definite(&matrix, 0.1)) > 0.0);
+    }
+
+    #[test]
+    fn every_width_of_register_gives_the_same_forces(warp in vectors(66)) {
+        let rest: Vec<_> = (0..66).map(|node| Vec3::from(REST[node % 6])).collect();
+        let x: Vec<_> = rest.iter().zip(&warp).map(|(rest, &warp)| rest + Vec3::from(warp) * 0.6).collect();
+        fn cells<const N: usize>() -> Vec<Cell<N>> {
+            (0..11).map(|cell| (std::array::from_fn(|corner| 6 * cell + corner as u32), FABRIC)).collect()
+        }
+        let groups = [Group::Tetrahedra(cells()), Group::Triangles(cells()), Group::Bends(cells()), Group::Segments(cells()), Group::Joints(cells())];
+        for group in groups {
+            let [scalar, narrow, wide] = [1, 4, 8].map(|lanes| {
+                let (mut set, mut forces) = (group.pack(Model::NeoHookean, &rest, lanes), vec![Vec3::zeros(); 66]);
+                set.measure(&x);
+                set.adopt_measured();
+                set.linearize(&mut forces);
+                set.multiply(&x, &mut forces);
+                nalgebra::Matrix3xX::from_columns(&forces)
+            });
+            prop_assert!(scalar.norm() > 0.0 && (narrow - &scalar).norm().max((wide - &scalar).norm()) < 1e-6 * scalar.norm());
+        }
+    }
+}
+
+#[test]
+fn all_laws_agree_with_linear_elasticity_at_rest() {
+    let [linear, other] =
+        [Model::Corotational, Model::NeoHookean].map(|model| model.volume_energy(FABRIC.moduli, [0.0; 6]));
+    assert_eq!((linear.value, linear.gradient, linear.hessian), (other.value, other.gradient, other.hessian));
+}

@@ -37,7 +37,7 @@ const PRESETS: [Preset; 15] = [
     solid("jelly", [3e4, 0.47, 1050.0], 2e-3, 0.6),
     solid("flesh", [1e5, 0.47, 1060.0], 8e-3, 0.6),
     solid("foam", [4e4, 0.2, 40.0], 5e-3, 0.8),
-    solid("rubber", [2e6, 0.48, 1100.0], 1e-4, 0.9),
+    solid("rubber", [1.5e6, 0.48, 1100.0], 1e-5, 0.8),
     solid("plastic", [2e9, 0.38, 1100.0], 2e-5, 0.35),
     solid("wood", [1e10, 0.3, 650.0], 2e-5, 0.45),
     solid("steel", [2e11, 0.29, 7850.0], 1e-6, 0.5),

@@ -10,6 +10,7 @@ use crate::Result;
 
 /// Returns whether it converged.
 pub(super) fn solve(system: &mut System) -> Result<bool> {
+    system.hold_back();
     system.measure();
     system.detect_contacts();
     for _ in 0..system.scene.settings.max_iterations {

@@ -12,7 +12,7 @@ use crate::Kind;
 use crate::body::{Body, Motion};
 
 /// A step is halved at most this often for a solid whose bounce can be resolved at all.
-const FINEST: u32 = 6;
+const FINEST: u32 = 7;
 /// And this often for the rest: shells and rods land without bouncing, and in a very stiff solid
 /// the impact is over before the shortest substep is.
 const FINEST_OTHERWISE: u32 = 2;
@@ -22,7 +22,7 @@ const LOSS: f64 = 0.02;
 const SLIGHT: f64 = 0.02;
 /// Substeps that each step earns, and the most that can be saved up for an impact.
 const EARNED: f64 = 6.0;
-const SAVED: f64 = 96.0;
+const SAVED: f64 = 160.0;
 
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Pace {
@@ -100,7 +100,9 @@ impl Cut {
                 self.level.saturating_sub(u32::from(excess < 1.0 / 24.0))
             };
             wanted = wanted.max(level.min(finest));
-            redo |= excess > 4.0 && self.level < finest && finest == FINEST;
+            redo |= excess > if new.contacts.len() > old.contacts.len() { 0.1 } else { 4.0 }
+                && self.level < finest
+                && finest == FINEST;
         }
         if redo {
             self.level += 1;

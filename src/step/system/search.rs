@@ -3,7 +3,7 @@
 //! The energy of the positions is no guide: it soars when a stiff body takes a good step that turns it.
 //! The line search is on the mixed Lagrangian instead, at the new stresses. Inertia and the links are
 //! exactly quadratic, so along a step α it changes by −C (α − α²/2), where C is the model's curvature,
-//! plus an *excess* that only the elements contribute.
+//! plus an *excess* that the elements and friction contribute.
 
 use super::{System, timed};
 use crate::Vec3;
@@ -17,6 +17,11 @@ const MOST_TRIALS: usize = 12;
 /// A single node may move this many tolerances, if the mean by mass moves less than one.
 const OUTLIER: f64 = 10.0;
 
+/// Contact does not hold back the last few iterations at all.
+const LAST_FREE: f64 = 4.0;
+/// Motion of up to this many tolerances that will not die down is not pursued.
+const TREMBLE: f64 = 4.0;
+
 /// What the last iteration did.
 #[derive(Default)]
 pub(super) struct Progress {
@@ -28,6 +33,9 @@ pub(super) struct Progress {
     pub turned: bool,
     /// Iterations in a row that moved nothing.
     idle: u32,
+    /// The least motion so far, to within a half, and the iterations since.
+    best: Option<f64>,
+    fruitless: u32,
 }
 
 impl System<'_> {
@@ -43,6 +51,27 @@ impl System<'_> {
     /// Moves the positions, the strains and the stresses by the longest step that is sure to gain, and returns it.
     pub fn line_search(&mut self, start: Trial) -> f64 {
         let from = self.x.clone();
+        self.place(&from, 1.0);
+        let share = self.hold_back();
+        if share < 1.0 {
+            // The elements follow as well as they can. Contact keeps its multipliers for the whole load.
+            self.judge_motion();
+            (self.progress.gap, self.progress.idle) = (f64::INFINITY, 0);
+            Self::each_set(&mut self.members, |set, own| {
+                set.try_step(Some(&self.x[own]), share);
+                set.advance(share);
+            });
+            if std::env::var_os("SUPPLE_TRACE").is_some() {
+                eprintln!(
+                    "  it {} motion {:.2e} HELD {share:.3} links {}\n     {}",
+                    self.statistics.iterations,
+                    self.progress.motion,
+                    self.links.len(),
+                    self.contacts.as_ref().unwrap().debug
+                );
+            }
+            return 1.0;
+        }
         let step = self.search(&from, start, self.links.curvature(&self.dx), true);
         if step < 1.0 && self.put_pins_on_targets() {
             self.measure();
@@ -57,6 +86,24 @@ impl System<'_> {
         let step = self.search(from, start, 0.0, false);
         self.put_pins_on_targets();
         step
+    }
+
+    /// Takes the iterate back toward the safe state, as far as contact asks, and returns the share of the way
+    /// that is left. The fewer iterations remain, the less contact is heeded: one pair must not keep
+    /// everything else from arriving.
+    pub fn hold_back(&mut self) -> f64 {
+        let least =
+            LAST_FREE / f64::from(self.scene.settings.max_iterations + 1 - self.statistics.iterations);
+        let Some(contacts) = self.contacts.as_mut().filter(|_| least < 1.0) else { return 1.0 };
+        let share =
+            timed(&mut self.statistics.contact_seconds, || contacts.allowed_share(&self.x)).max(least);
+        if share < 1.0 {
+            self.x.iter_mut().zip(contacts.safe()).for_each(|(x, safe)| *x = safe + (*x - safe) * share);
+            self.members
+                .iter()
+                .for_each(|member| member.body.directors.square_up(&mut self.x[member.unknowns()]));
+        }
+        share
     }
 
     pub fn move_positions(&mut self) {
@@ -99,6 +146,12 @@ impl System<'_> {
                 parts.push(set.try_step(constrained.then(|| &self.x[own]), step))
             });
             trial = parts.into_iter().sum();
+            // Friction has a say only once the normal forces are roughly known.
+            if let Some(contacts) =
+                self.contacts.as_ref().filter(|_| constrained && self.statistics.iterations > 2)
+            {
+                trial.excess += contacts.excess(&self.links, &self.dx, step);
+            }
             let gains = trial.excess <= curvature * step * (1.0 - step / 2.0 - SUFFICIENT);
             // So short a step cannot go wrong, and its excess may be nothing but rounding.
             let slight = self.progress.motion * step < 0.01 && start.gap_squared < 1e-12 * elements as f64;
@@ -127,6 +180,9 @@ impl System<'_> {
                 self.standing.clear,
                 self.standing.imbalance
             );
+            if let Some(c) = &self.contacts {
+                eprintln!("     {}", c.debug);
+            }
         }
         step
     }
@@ -144,6 +200,10 @@ impl System<'_> {
             self.progress.turned |= largest.sqrt() > 0.005 * member.body.size;
         }
         self.progress.idle = if self.progress.motion <= 1.0 { self.progress.idle + 1 } else { 0 };
+        self.progress.fruitless += 1;
+        if self.progress.best.is_none_or(|best| self.progress.motion < 0.5 * best) {
+            (self.progress.best, self.progress.fruitless) = (Some(self.progress.motion), 0);
+        }
     }
 
     /// The positions have stopped moving, the strains agree with them, and the contacts have settled.
@@ -154,11 +214,16 @@ impl System<'_> {
         self.progress.motion <= 1.0
             && self.progress.gap <= self.scene.settings.tolerance.max(1e-11)
             && self.standing.clear
-            && self.standing.imbalance <= self.members.iter().map(slight).fold(0.0, f64::max)
+            && (self.progress.idle > 1
+                || self.standing.imbalance <= self.members.iter().map(slight).fold(0.0, f64::max))
     }
 
-    /// Nothing moves any more although contact is not met, as in a pinch.
+    /// More iterations would not help. Either nothing moves although contact is not met, as in a pinch, or
+    /// the iterate is safe and only trembles as contacts come and go.
     pub fn has_stalled(&self) -> bool {
-        self.progress.idle >= 6
+        let Progress { motion, idle, fruitless, .. } = self.progress;
+        let trembles = self.contacts.as_ref().is_some_and(|contacts| contacts.is_safe_and_touching())
+            && motion <= TREMBLE;
+        idle >= 6 || (trembles && fruitless >= 5)
     }
 }

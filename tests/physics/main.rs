@@ -1,0 +1,11 @@
+//! The physics, through the public API, against closed forms.
+
+mod contact;
+mod controls;
+mod crossings;
+mod degraded;
+mod scene;
+mod shapes;
+mod snapshots;
+mod solids;
+mod thin;
