@@ -3,7 +3,8 @@
 use nalgebra::Matrix3;
 
 use crate::Vec3;
-use crate::simd::small::{self, TINY};
+use crate::simd::small::{self, each};
+use crate::simd::{AnyWidth, Real, WIDEST, dispatch};
 
 /// A box along the axes.
 #[derive(Clone, Copy, Debug)]
@@ -70,14 +71,45 @@ pub(crate) fn edge_covariances(
 /// The rotation that best fits a covariance of edges. They may lie in a plane; if they lie on a line,
 /// it is the least rotation that fits.
 pub(crate) fn best_rotation(covariance: &Matrix3<f64>) -> Matrix3<f64> {
-    let unit: small::Matrix<f64> = (covariance / (covariance.norm() + TINY)).into();
+    fitted_rotation(&(*covariance).into()).into()
+}
+
+/// Replaces each covariance by its [`best_rotation`].
+pub(crate) fn make_best_rotations(covariances: &mut [Matrix3<f64>]) {
+    struct Fitting<'a>(&'a mut [Matrix3<f64>]);
+
+    impl AnyWidth for Fitting<'_> {
+        type Output = ();
+
+        fn with<T: Real>(self, zero: T) {
+            zero.run(
+                #[inline(always)]
+                || {
+                    for matrices in self.0.chunks_mut(T::WIDTH) {
+                        let mut register = small::identity::<T, 3>(zero);
+                        for (lane, matrix) in matrices.iter().enumerate() {
+                            (0..9).for_each(|i| register[i / 3][i % 3].lanes_mut()[lane] = matrix[i]);
+                        }
+                        let rotation = fitted_rotation(&register);
+                        for (lane, matrix) in matrices.iter_mut().enumerate() {
+                            (0..9).for_each(|i| matrix[i] = rotation[i / 3][i % 3].lanes()[lane]);
+                        }
+                    }
+                },
+            );
+        }
+    }
+    dispatch(WIDEST, Fitting(covariances));
+}
+
+#[inline(always)]
+fn fitted_rotation<T: Real>(covariance: &small::Matrix<T>) -> small::Matrix<T> {
+    let factor = (small::norm_squared(covariance) + small::TINY).root().inverse();
+    let unit: small::Matrix<T> = each!(|i| small::scale(covariance[i], factor));
     let normals = small::cofactors(&unit).0;
-    let on_a_line = small::norm_squared(&normals) < 1e-6;
-    let full = small::shifted(
-        &std::array::from_fn(|i| small::add(unit[i], normals[i])),
-        if on_a_line { 0.02 } else { 0.0 },
-    );
-    small::nearest_rotation(&full).into()
+    let on_a_line =
+        small::norm_squared(&normals).if_less(factor.constant(1e-6), factor.constant(0.02), factor.zero());
+    small::nearest_rotation(&small::shifted(&each!(|i| small::add(unit[i], normals[i])), on_a_line))
 }
 
 /// Sets of indices that can be merged.

@@ -48,12 +48,3 @@ pub type Point = [f64; 3];
 
 /// The same, inside the library.
 pub(crate) type Vec3 = nalgebra::Vector3<f64>;
-
-#[doc(hidden)]
-#[macro_export]
-macro_rules! knob {
-    ($name:literal, $default:expr) => {{
-        static VALUE: std::sync::OnceLock<f64> = std::sync::OnceLock::new();
-        *VALUE.get_or_init(|| std::env::var($name).ok().and_then(|v| v.parse().ok()).unwrap_or($default))
-    }};
-}

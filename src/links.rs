@@ -23,9 +23,6 @@ pub(crate) struct Links {
 }
 
 impl Links {
-    pub fn len(&self) -> usize {
-        self.links.len()
-    }
     pub fn clear(&mut self) {
         self.terms.clear();
         self.links.clear();

@@ -1,8 +1,10 @@
 //! The material frames of a rod.
 //!
-//! Each segment has a director: a vector across it, as long as the segment is in the mesh. Directors
+//! Each segment that is jointed to another has a director: a vector across it, as long as it. Directors
 //! are unknowns after the nodes, so twist needs no machinery of its own. Only a director's turn about
 //! its segment means anything; [`Directors::square_up`] keeps the rest of it in place.
+
+use std::ops::Range;
 
 use crate::Vec3;
 use crate::geometry::{best_rotation, direction};
@@ -10,11 +12,13 @@ use crate::mesh::{Cells, Layout};
 
 #[derive(Default)]
 pub(crate) struct Directors {
+    /// For each director, its segment among the cells, that segment's nodes, and its length in the mesh.
+    pub cells: Vec<u32>,
     segments: Vec<[u32; 2]>,
     lengths: Vec<f64>,
-    /// Runs of segments that meet two at a node. Where more meet, the joint is free.
-    chains: Vec<Vec<u32>>,
-    /// Three nodes in a row, and the two segments between them.
+    /// Runs of directors whose segments meet two at a node. Where more meet, the joint is free.
+    chains: Vec<Range<usize>>,
+    /// Three nodes in a row, and the two directors between them.
     pub joints: Vec<([u32; 3], [u32; 2])>,
 }
 
@@ -39,32 +43,41 @@ impl Directors {
         let far_end = |segment: u32, node: u32| {
             segments[segment as usize][usize::from(segments[segment as usize][0] == node)]
         };
-        let joints = (0u32..).zip(&meeting).filter_map(|(node, meeting)| match meeting[..] {
-            [a, b] => Some(([far_end(a, node), node, far_end(b, node)], [a, b])),
-            _ => None,
-        });
 
         // Open chains are walked from an end. Closed loops are what is then left.
-        let (mut directed, mut walked, mut chains) =
-            (segments.clone(), vec![false; segments.len()], Vec::new());
+        let (mut all, mut walked) = (Self::default(), vec![false; segments.len()]);
         let nodes = || 0..meeting.len() as u32;
         for start in nodes().filter(|&node| meeting[node as usize].len() != 2).chain(nodes()) {
             for &first in &meeting[start as usize] {
                 let (mut chain, mut node, mut segment) = (Vec::new(), start, first);
                 while !std::mem::replace(&mut walked[segment as usize], true) {
-                    chain.push(segment);
-                    directed[segment as usize] = [node, far_end(segment, node)];
+                    chain.push((segment, [node, far_end(segment, node)]));
                     node = far_end(segment, node);
                     if let [a, b] = meeting[node as usize][..] {
                         segment = if a == segment { b } else { a };
                     }
                 }
-                chains.extend((!chain.is_empty()).then_some(chain));
+                if chain.len() > 1 {
+                    all.add_chain(&chain, meeting[start as usize].len() == 2, &layout.nodes);
+                }
             }
         }
-        let lengths =
-            segments.iter().map(|&[a, b]| (layout.nodes[a as usize] - layout.nodes[b as usize]).norm());
-        Self { joints: joints.collect(), lengths: lengths.collect(), segments: directed, chains }
+        all
+    }
+
+    /// Each link of the chain is a cell, with its nodes in the order walked.
+    fn add_chain(&mut self, chain: &[(u32, [u32; 2])], closed: bool, nodes: &[Vec3]) {
+        let first = self.count();
+        for (link, &(cell, [a, b])) in chain.iter().enumerate() {
+            self.cells.push(cell);
+            self.segments.push([a, b]);
+            self.lengths.push((nodes[a as usize] - nodes[b as usize]).norm());
+            let next = (link + 1) % chain.len();
+            if next > 0 || closed {
+                self.joints.push(([a, b, chain[next].1[1]], [link, next].map(|link| (first + link) as u32)));
+            }
+        }
+        self.chains.push(first..self.count());
     }
 
     pub fn count(&self) -> usize {
@@ -86,11 +99,11 @@ impl Directors {
     pub fn appended_to(&self, mut nodes: Vec<Vec3>, reference: &[Vec3]) -> Vec<Vec3> {
         let mut directors = vec![Vec3::zeros(); self.count()];
         for chain in &self.chains {
-            let edges = || chain.iter().map(|&segment| segment as usize);
+            let edges = || chain.clone();
             let turn = best_rotation(
                 &edges().map(|e| self.edge(e, &nodes) * self.edge(e, reference).transpose()).sum(),
             );
-            let first = direction(self.edge(chain[0] as usize, reference));
+            let first = direction(self.edge(chain.start, reference));
             let (mut tangent, mut director) = (turn * first, turn * across(Vec3::zeros(), first));
             for segment in edges() {
                 let next = direction(self.edge(segment, &nodes));

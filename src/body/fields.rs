@@ -5,6 +5,7 @@ use nalgebra::Matrix3;
 use super::mechanics::extent;
 use super::{Body, Instant};
 use crate::Vec3;
+use crate::element::{array_length, place};
 use crate::geometry::{best_rotation, edge_covariances};
 use crate::mesh::Cells;
 
@@ -117,11 +118,15 @@ impl Body {
             Cells::Triangles(_) => 3,
             Cells::Segments(_) => 1,
         };
-        let strains = now.strains.first().map_or(&[][..], Vec::as_slice).chunks_exact(width);
+        let is_whole = |strains: &&Vec<f64>| strains.len() == array_length(cells.corners().count(), width);
+        let Some(strains) = now.strains.first().filter(is_whole) else {
+            return vec![0.0; self.layout.bindings.len()];
+        };
         let mut sums = vec![(0.0, f64::MIN_POSITIVE); self.nodes()];
-        for (cell, (corners, strain)) in cells.corners().zip(strains).enumerate() {
+        for (cell, corners) in cells.corners().enumerate() {
+            let strain: [f64; 6] = std::array::from_fn(|k| strains[place(cell, k % width, width)]);
             let (value, volume) =
-                (value(corners, strain), extent(corners, self.rest()).0 * self.section(cell));
+                (value(corners, &strain[..width]), extent(corners, self.rest()).0 * self.section(cell));
             for &node in corners {
                 sums[node as usize].0 += value * volume;
                 sums[node as usize].1 += volume;

@@ -16,6 +16,13 @@ use crate::simd::lanes_allowed;
 /// The most that an element's stiffness may exceed the inertia m/h² of its nodes. Beyond it, rounding
 /// would lose the inertia, and the element is rigid to every purpose anyway. It also tames slivers.
 const STIFFEST: f64 = 1e11;
+/// The same for bending, against the inertia of an average node.
+const STIFFEST_BENDING: f64 = 1e13;
+
+/// Bending is lumped in the preconditioner while the shortest wrinkles are at most this much stiffer than
+/// inertia, at the usual rate of steps in Hz. That takes more iterations, on a factor of a quarter the size.
+const WEAK_BENDING: f64 = 2000.0;
+const USUAL_RATE: f64 = 30.0;
 
 pub(crate) struct Mechanics {
     revision: u64,
@@ -125,6 +132,13 @@ impl Mechanics {
         let (horizon, mut longest_uncapped) = (horizon(seconds), f64::INFINITY);
         let mut stiffness = vec![0.0; body.nodes()];
         let mut parts = Vec::new();
+        let mean_mass = masses.iter().sum::<f64>() / masses.len() as f64;
+        let second_moment = material.bending
+            * match layout.cells {
+                Cells::Tetrahedra { .. } => 0.0,
+                Cells::Triangles(_) => material.thickness.powi(2) / 12.0,
+                Cells::Segments(_) => material.radius.powi(2) / 4.0,
+            };
         for (cell, corners) in layout.cells.corners().enumerate() {
             let ((measure, height), moduli) =
                 (extent(corners, &rest), body.moduli(corners).times(body.section(cell)));
@@ -135,7 +149,11 @@ impl Mechanics {
             longest_uncapped = longest_uncapped.min(longest);
             corners.iter().for_each(|&node| stiffness[node as usize] += spring * softening);
             let clamped = corners.iter().all(|&node| fixed[node as usize]);
-            parts.push(Part { moduli: moduli.times(softening), measure, clamped });
+            // A wire that cannot be stretched may still bend a long way, so bending has a cap of its own.
+            let bending_spring = spring * second_moment * (horizon / height).powi(2);
+            let bending = moduli
+                .times(second_moment * (STIFFEST_BENDING * mean_mass / bending_spring).clamp(softening, 1.0));
+            parts.push(Part { moduli: moduli.times(softening), bending, measure, clamped });
         }
 
         let mut groups = Vec::new();
@@ -143,18 +161,23 @@ impl Mechanics {
             Cells::Tetrahedra { corners, .. } => groups.push(Group::Tetrahedra(stretching(corners, &parts))),
             Cells::Triangles(corners) => {
                 groups.push(Group::Triangles(stretching(corners, &parts)));
-                let second_moment = material.bending * material.thickness.powi(2) / 12.0;
-                groups.extend(
-                    (second_moment > 0.0).then(|| Group::Bends(bends(corners, &parts, second_moment))),
-                );
+
+                if second_moment > 0.0 {
+                    // Bending is to stretching as the second moment is to the square of the triangles' size.
+                    let wrinkling =
+                        10.0 * second_moment / body.spacing.powi(2) * stiffness.iter().sum::<f64>();
+                    let inertia = masses.iter().sum::<f64>() * USUAL_RATE.powi(2);
+                    groups.push(Group::Bends(bends(corners, &parts), wrinkling < WEAK_BENDING * inertia));
+                }
             }
             Cells::Segments(corners) => {
                 groups.push(Group::Segments(stretching(corners, &parts)));
-                let second_moment = material.bending * material.radius.powi(2) / 4.0;
+
                 let jointed = second_moment > 0.0 && !body.directors.joints.is_empty();
-                groups.extend(jointed.then(|| Group::Joints(joints(body, &parts, second_moment))));
-                for (&[a, b], part) in corners.iter().zip(&parts) {
-                    let twisting = 2.0 * part.moduli.mu * second_moment / part.measure.powi(3);
+                groups.extend(jointed.then(|| Group::Joints(joints(body, &parts))));
+                for &cell in &body.directors.cells {
+                    let ([a, b], part) = (corners[cell as usize], &parts[cell as usize]);
+                    let twisting = 2.0 * part.bending.mu / part.measure.powi(3);
                     let mass = (masses[a as usize] + masses[b as usize])
                         * (material.radius / part.measure).powi(2)
                         / 4.0;
@@ -201,8 +224,9 @@ fn horizon(seconds: f64) -> f64 {
 
 /// A cell, as the elements made of it need it.
 struct Part {
-    /// Times the section.
+    /// Times the section, and times its second moment.
     moduli: Moduli<f64>,
+    bending: Moduli<f64>,
     measure: f64,
     /// All its nodes are pinned, so it holds its orientation.
     clamped: bool,
@@ -211,7 +235,7 @@ struct Part {
 /// How readily each of two cells bends, relative to the first one's material.
 fn compliances(first: &Part, second: &Part) -> [f64; 2] {
     let rigid = |part: &Part| part.clamped && first.clamped != second.clamped;
-    [first, second].map(|part| if rigid(part) { 0.0 } else { first.moduli.mu / part.moduli.mu })
+    [first, second].map(|part| if rigid(part) { 0.0 } else { first.bending.mu / part.bending.mu })
 }
 
 fn stretching<const N: usize>(corners: &[[u32; N]], parts: &[Part]) -> Vec<Cell<N>> {
@@ -224,14 +248,11 @@ fn stretching<const N: usize>(corners: &[[u32; N]], parts: &[Part]) -> Vec<Cell<
 
 /// Two triangles share the angle between them as springs in series. Where more meet at an edge, each
 /// is hinged to the next in turn.
-fn bends(triangles: &[[u32; 3]], parts: &[Part], second_moment: f64) -> Vec<Cell<6>> {
+fn bends(triangles: &[[u32; 3]], parts: &[Part]) -> Vec<Cell<6>> {
     let mut wings: BTreeMap<_, Vec<_>> = BTreeMap::new();
     let mut cells = Vec::new();
     for (index, (&[a, b, c], part)) in triangles.iter().zip(parts).enumerate() {
-        cells.push((
-            [a, b, c, a, b, c],
-            Fabric { moduli: part.moduli.times(second_moment), shares: [-1.0; 3] },
-        ));
+        cells.push(([a, b, c, a, b, c], Fabric { moduli: part.bending, shares: [-1.0; 3] }));
         for (apex, (start, end)) in [(b, c), (c, a), (a, b)].into_iter().enumerate() {
             wings.entry((start.min(end), start.max(end))).or_default().push((index, apex));
         }
@@ -247,12 +268,13 @@ fn bends(triangles: &[[u32; 3]], parts: &[Part], second_moment: f64) -> Vec<Cell
     cells
 }
 
-fn joints(body: &Body, parts: &[Part], second_moment: f64) -> Vec<Cell<5>> {
+fn joints(body: &Body, parts: &[Part]) -> Vec<Cell<5>> {
     let first_director = body.nodes() as u32;
     let joint = |&([a, b, c], [first, second]): &([u32; 3], [u32; 2])| {
-        let part = &parts[first as usize];
-        let [own, other] = compliances(part, &parts[second as usize]);
-        let fabric = Fabric { moduli: part.moduli.times(second_moment), shares: [own, other, 0.0] };
+        let [part, next] =
+            [first, second].map(|director| &parts[body.directors.cells[director as usize] as usize]);
+        let [own, other] = compliances(part, next);
+        let fabric = Fabric { moduli: part.bending, shares: [own, other, 0.0] };
         ([a, b, c, first_director + first, first_director + second], fabric)
     };
     body.directors.joints.iter().map(joint).collect()

@@ -62,6 +62,8 @@ pub(crate) struct Motion {
     pub now: Arc<Instant>,
     /// One substep earlier, unless the motion since then was not smooth.
     pub before: Option<Arc<Instant>>,
+    /// From 0 to 1, how much of its last acceleration carried on from the substep before.
+    pub steadiness: f64,
     /// The body was put where it is, and may touch or cross anything.
     pub placed: bool,
     /// Substeps in a row in which it has not moved, and nothing about it was changed.
@@ -71,7 +73,7 @@ pub(crate) struct Motion {
 impl Motion {
     pub fn new(positions: Vec<Vec3>, velocities: Vec<Vec3>) -> Self {
         let now = Instant { positions, velocities, strains: Vec::new(), stresses: Vec::new() };
-        Self { now: Arc::new(now), before: None, placed: true, calm: 0 }
+        Self { now: Arc::new(now), before: None, steadiness: 0.0, placed: true, calm: 0 }
     }
 }
 

@@ -14,6 +14,7 @@ mod party;
 mod rescue;
 mod search;
 mod set;
+mod strays;
 mod tangle;
 
 pub(crate) use collider::{Collider, Obstacle, Pose};

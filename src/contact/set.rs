@@ -67,7 +67,7 @@ pub(crate) struct Contacts<'a> {
     /// Those of the last substep, until they are first placed.
     inherited: Vec<Contact>,
     seconds: f64,
-    pub debug: String,
+
     /// How far gravity alone moves anything in the substep.
     drop: f64,
     /// No contact needs to be stiffer than this.
@@ -136,7 +136,7 @@ impl<'a> Contacts<'a> {
             safe: scope.start.to_vec(),
             active: Vec::new(),
             searched: None,
-            debug: String::new(),
+
             seconds: scope.seconds,
             drop: scope.gravity.norm() * scope.seconds.powi(2),
             arrived: false,
@@ -205,7 +205,7 @@ impl<'a> Contacts<'a> {
                 found
             });
         let mut placed: Vec<(Key, Touch)> = Vec::with_capacity(found.len());
-        let impacts = found.iter().filter(|m| m.impact.is_some()).count();
+
         let mut first_impact: Option<f64> = None;
         for Meeting { sides, pair, impact } in found {
             if let Some(touch) = self.touch(sides, &pair, impact.unwrap_or(1.0)) {
@@ -247,23 +247,6 @@ impl<'a> Contacts<'a> {
             }
         }
         self.active.sort_by_key(|active| active.contact.key);
-        if crate::knob!("SUPPLE_TRACE", 0.0) > 0.0 {
-            let far = self.parties[0]
-                .safe
-                .iter()
-                .zip(self.parties[0].end.iter())
-                .map(|(a, b)| (a - b).norm())
-                .fold(0.0, f64::max);
-            let worst = self.active.iter().map(|a| a.touch.clearance).fold(0.0, f64::min);
-            self.debug = format!(
-                "toi {:?} impacts {impacts} placed {} kept {} lag {far:.1e} worst {worst:.1e} maxk {:.1e} maxl {:.1e}",
-                first_impact.map(|t| t as f32),
-                placed.len(),
-                self.active.len() - placed.len(),
-                self.active.iter().map(|a| a.contact.stiffness).fold(0.0, f64::max),
-                self.active.iter().map(|a| a.contact.pressing).fold(0.0, f64::max)
-            );
-        }
         Standing { clear: self.arrived && !deep, imbalance: self.disowned }
     }
 

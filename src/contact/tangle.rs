@@ -6,6 +6,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::detect::{Feature, Margins, Pair, crossings, encounters};
 use super::party::{Party, Role, When, nearest};
 use super::search::{Couples, Meeting, resting_gap};
+use super::strays::strays;
 use crate::body::Body;
 use crate::geometry::direction;
 use crate::{Kind, Vec3, WarningKind};
@@ -60,6 +61,16 @@ impl Tangles {
                         cell.iter().for_each(|&point| loose[point as usize] = true);
                     }
                 }
+            }
+        }
+        for couple in found.chunk_by(|a, b| a.0 == b.0) {
+            let [own, other] = couple[0].0;
+            let crossed: Vec<_> = couple.iter().map(|(_, pair)| pair.0).collect();
+            if let (Some(body), None) = (parties[own].body(), parties[other].body())
+                && let Some(astray) = strays(body, &crossed)
+            {
+                self.loose
+                    .extend([([own, other], astray), ([other, own], vec![true; parties[other].end.len()])]);
             }
         }
     }

@@ -61,6 +61,7 @@ fn open<T: Real>(x: &[Vector<T>; 6], hinge: usize) -> (Hinge<T>, [T; 2]) {
 impl<T: Real> Element<T, 6, 3> for Bend<T> {
     type Frame = [Hinge<T>; 3];
     const STRETCHES: bool = false;
+    const OWN_NODES: usize = 3;
 
     #[inline(always)]
     fn new(rest: &[Vector<T>; 6], Fabric { moduli: Moduli { mu, lambda }, shares }: Fabric<T>) -> Self {
@@ -134,6 +135,17 @@ impl<T: Real> Element<T, 6, 3> for Bend<T> {
             }
         }
         forces
+    }
+
+    /// It resists the triangle's own tilt about each edge, as a tension would. That is about right for the
+    /// shortest wrinkles, and too stiff for longer ones until inertia takes over.
+    #[inline(always)]
+    fn lumped(&self, frame: &Self::Frame, dx: &[Vector<T>; 6]) -> [Vector<T>; 6] {
+        let zero = dx[0][0].zero();
+        let own: Self::Frame = each!(|i| Hinge { lift: [frame[i].lift[0], [zero; 3]], ..frame[i] });
+        let tilt = self.rates(&own, dx);
+        let stretch = each!(|i| tilt.stretch[i] * self.stiffness[i][i]);
+        self.forces(&own, Mode { stretch, ..tilt })
     }
 
     #[inline(always)]

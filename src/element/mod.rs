@@ -5,9 +5,12 @@
 //! strains as unknowns of their own, σ the stresses that tie the two, and gap = e(x) − s. Energies and
 //! stresses are integrated over the element, so they are in joules.
 
+mod assembly;
 mod bend;
 mod joint;
+mod packed;
 mod patch;
+mod register;
 mod segment;
 mod set;
 #[cfg(test)]
@@ -15,7 +18,8 @@ mod tests;
 mod tetrahedron;
 mod triangle;
 
-pub(crate) use set::{Damping, ElementSet, Trial};
+use packed::pack;
+pub(crate) use set::{ElementSet, Past, Trial, array_length, place};
 
 use crate::material::{Energy, Moduli};
 use crate::simd::small::{Matrix, Vector};
@@ -39,7 +43,8 @@ pub(crate) type Cell<const N: usize> = ([u32; N], Fabric<f64>);
 pub(crate) enum Group {
     Tetrahedra(Vec<Cell<4>>),
     Triangles(Vec<Cell<3>>),
-    Bends(Vec<Cell<6>>),
+    /// With whether they are weak enough to be lumped in the preconditioner.
+    Bends(Vec<Cell<6>>, bool),
     Segments(Vec<Cell<2>>),
     Joints(Vec<Cell<5>>),
 }
@@ -56,16 +61,18 @@ impl Group {
                 let Packing(group, model, rest) = self;
                 match group {
                     Group::Tetrahedra(cells) => {
-                        set::pack::<T, tetrahedron::Tetrahedron<T>, 4, 6>(zero, cells, model, rest)
+                        pack::<T, tetrahedron::Tetrahedron<T>, 4, 6>(zero, cells, model, rest, false)
                     }
                     Group::Triangles(cells) => {
-                        set::pack::<T, triangle::Triangle<T>, 3, 3>(zero, cells, model, rest)
+                        pack::<T, triangle::Triangle<T>, 3, 3>(zero, cells, model, rest, false)
                     }
-                    Group::Bends(cells) => set::pack::<T, bend::Bend<T>, 6, 3>(zero, cells, model, rest),
+                    Group::Bends(cells, lumped) => {
+                        pack::<T, bend::Bend<T>, 6, 3>(zero, cells, model, rest, *lumped)
+                    }
                     Group::Segments(cells) => {
-                        set::pack::<T, segment::Segment<T>, 2, 1>(zero, cells, model, rest)
+                        pack::<T, segment::Segment<T>, 2, 1>(zero, cells, model, rest, false)
                     }
-                    Group::Joints(cells) => set::pack::<T, joint::Joint<T>, 5, 3>(zero, cells, model, rest),
+                    Group::Joints(cells) => pack::<T, joint::Joint<T>, 5, 3>(zero, cells, model, rest, false),
                 }
             }
         }
@@ -91,6 +98,9 @@ trait Element<T: Real, const N: usize, const K: usize>: Copy + Send + Sync + 'st
     /// energy is quadratic, and the curvature of its strains is neglected.
     const STRETCHES: bool;
 
+    /// Its first nodes, which other elements join already. The rest widen the matrix's pattern.
+    const OWN_NODES: usize = N;
+
     fn new(rest: &[Vector<T>; N], fabric: Fabric<T>) -> Self;
 
     /// The frame and the strains e(x).
@@ -109,6 +119,12 @@ trait Element<T: Real, const N: usize, const K: usize>: Copy + Send + Sync + 'st
     fn forces(&self, frame: &Self::Frame, load: Mode<T, K>) -> [Vector<T>; N];
 
     fn energy(&self, model: Model, strain: [T; K]) -> Energy<T, K>;
+
+    /// A stand-in for the stiffness times `dx`, on its own nodes alone.
+    #[inline(always)]
+    fn lumped(&self, _frame: &Self::Frame, dx: &[Vector<T>; N]) -> [Vector<T>; N] {
+        [[dx[0][0].zero(); 3]; N]
+    }
 
     /// The shear modulus times the volume, as a scale for stiffness.
     fn shear(&self) -> T;

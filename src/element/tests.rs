@@ -129,13 +129,13 @@ proptest! {
         fn cells<const N: usize>() -> Vec<Cell<N>> {
             (0..11).map(|cell| (std::array::from_fn(|corner| 6 * cell + corner as u32), FABRIC)).collect()
         }
-        let groups = [Group::Tetrahedra(cells()), Group::Triangles(cells()), Group::Bends(cells()), Group::Segments(cells()), Group::Joints(cells())];
+        let groups = [Group::Tetrahedra(cells()), Group::Triangles(cells()), Group::Bends(cells(), false), Group::Segments(cells()), Group::Joints(cells())];
         for group in groups {
             let [scalar, narrow, wide] = [1, 4, 8].map(|lanes| {
                 let (mut set, mut forces) = (group.pack(Model::NeoHookean, &rest, lanes), vec![Vec3::zeros(); 66]);
-                set.measure(&x);
-                set.adopt_measured();
-                set.linearize(&mut forces);
+                let strains = &set.strains_of(&x);
+ set.load(Past { strains, stresses: strains, earlier: strains, lead: 0.0, carry: 0.0, damping_rate: 0.1 });
+ set.linearize(Some(&x), &mut forces);
                 set.multiply(&x, &mut forces);
                 nalgebra::Matrix3xX::from_columns(&forces)
             });

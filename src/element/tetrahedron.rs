@@ -26,17 +26,6 @@ pub(super) struct Frame<T> {
     g_inverse: [T; 6],
 }
 
-#[inline(always)]
-fn packed<T: Real>(a: &Matrix<T>) -> [T; 6] {
-    let a = symmetric_part(a);
-    [a[0][0], a[1][1], a[2][2], a[1][2], a[0][2], a[0][1]]
-}
-
-#[inline(always)]
-fn unpacked<T: Real>([xx, yy, zz, yz, xz, xy]: [T; 6]) -> Matrix<T> {
-    [[xx, xy, xz], [xy, yy, yz], [xz, yz, zz]]
-}
-
 /// The tensor of a stress, whose packed shear entries each hold two of the tensor's.
 #[inline(always)]
 fn stress_tensor<T: Real>(stress: [T; 6]) -> Matrix<T> {

@@ -4,12 +4,15 @@ use std::sync::Arc;
 
 use fearless_simd::Level;
 
-use super::BlockMatrix;
 use super::cholesky::{Factor, Fixed, Quad, Row, Structure};
+use super::{BlockMatrix, Condition};
 use crate::Vec3;
 
 /// Factoring loses as many digits as the condition has. Up to here, single precision keeps two or more.
 const FACTOR_IN_SINGLE: f64 = 1e6;
+
+/// Up to here only a few smooth motions lose all their digits. That will do for a factor that is used once.
+const ROUGHLY_IN_SINGLE: f64 = 1e8;
 
 /// Pins can make the caller's bound on the condition far too high. Up to here, single precision is
 /// tried all the same, and the factor itself tells the condition.
@@ -54,7 +57,8 @@ pub(super) struct Scratch {
 
 impl Direct {
     /// `None` if the matrix is not finite.
-    pub fn new(structure: &Arc<Structure>, matrix: &BlockMatrix, condition: f64) -> Option<Self> {
+    pub fn new(structure: &Arc<Structure>, matrix: &BlockMatrix, condition: Condition) -> Option<Self> {
+        let Condition { bound: condition, lasting } = condition;
         let level = Level::new();
         let direct = |factor, making: f64, solving: f64, exact| {
             let solving = solving * (2 * structure.numbers + 1) as f64;
@@ -68,12 +72,12 @@ impl Direct {
         }
         // Any motion's softness is a lower bound on the condition.
         let drift = || vec![DRIFT; matrix.pattern.nodes()];
-        let safe = condition <= FACTOR_IN_SINGLE;
-        if (safe || (condition <= TRY_SINGLE && is_firm(matrix, &drift())))
+        let safe = condition <= if lasting { FACTOR_IN_SINGLE } else { ROUGHLY_IN_SINGLE };
+        if (safe || (lasting && condition <= TRY_SINGLE && is_firm(matrix, &drift())))
             && let Some(factor) = Factor::new::<f32>(structure, matrix, 0.0, level)
             && (safe || is_firm(matrix, &sag(&factor, matrix)))
         {
-            return direct(Precision::Single(factor), 1.0, 1.0, true);
+            return direct(Precision::Single(factor), 1.0, 1.0, lasting || condition <= FACTOR_IN_SINGLE);
         }
         if condition <= SOLVE_IN_SINGLE
             && let Some(factor) = Factor::new::<f64>(structure, matrix, 0.0, level)

@@ -23,6 +23,21 @@ pub(crate) enum Effort {
     Quick,
 }
 
+/// What decides the precision of a factor.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(crate) struct Condition {
+    /// The ratio of the matrix's diagonal to its mass term. Pins can make the true condition far lower.
+    pub bound: f64,
+    /// Whether the factor is expected to serve many solves, and so is worth making well.
+    pub lasting: bool,
+}
+
+impl From<f64> for Condition {
+    fn from(bound: f64) -> Self {
+        Self { bound, lasting: true }
+    }
+}
+
 /// All that depends on a pattern alone.
 pub(crate) struct Analysis {
     /// From the finest down. There are none unless a factor of the pattern itself would be too large.
@@ -80,13 +95,12 @@ pub(crate) struct Inverse {
 }
 
 impl Inverse {
-    /// `positions` are the nodes', and tell which motions are rigid. `condition` bounds the ratio of
-    /// the matrix's diagonal to its mass term, and decides the precision. `None` if the matrix is not finite.
+    /// `positions` are the nodes', and tell which motions are rigid. `None` if the matrix is not finite.
     pub fn new(
         analysis: &Arc<Analysis>,
         matrix: &BlockMatrix,
         positions: &[Vec3],
-        condition: f64,
+        condition: Condition,
     ) -> Option<Self> {
         let mut modes: Vec<Modes> = Vec::new();
         if !analysis.levels.is_empty() {
@@ -144,7 +158,7 @@ impl ScalarInverse {
         let analysis = Arc::new(Analysis::new(&matrix.pattern, Effort::Thorough).ok()?);
         let blocks = matrix.blocks.iter().map(|block| Matrix3::from_diagonal_element(block.trace() / 3.0));
         let scalar = BlockMatrix { pattern: matrix.pattern.clone(), blocks: blocks.collect() };
-        Inverse::new(&analysis, &scalar, &vec![Vec3::zeros(); matrix.pattern.nodes()], 1e10).map(Self)
+        Inverse::new(&analysis, &scalar, &vec![Vec3::zeros(); matrix.pattern.nodes()], 1e10.into()).map(Self)
     }
 
     /// Replaces a right-hand side by the solution.

@@ -16,5 +16,5 @@ mod multilevel;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use inverse::{Analysis, Effort, Inverse, ScalarInverse, Workspace};
+pub(crate) use inverse::{Analysis, Condition, Effort, Inverse, ScalarInverse, Workspace};
 pub(crate) use matrix::{BlockMatrix, Pattern};

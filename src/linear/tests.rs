@@ -80,7 +80,7 @@ impl System {
     }
 
     fn invert(&self, analysis: Analysis) -> Option<Inverse> {
-        Inverse::new(&Arc::new(analysis), &self.matrix, &self.positions, self.condition)
+        Inverse::new(&Arc::new(analysis), &self.matrix, &self.positions, self.condition.into())
     }
 
     fn inverse(&self, effort: Effort) -> Option<Inverse> {

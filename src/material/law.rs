@@ -73,6 +73,10 @@ impl Model {
         for k in 0..K {
             strain[places[k]] = given[k];
         }
+        // Linear elasticity's answer is exact for a quadratic law, and a first guess for another.
+        let (quadratic, free) = (self != Self::NeoHookean, (3 - first_free) as f64);
+        let linear = -moduli.lambda * (strain[0] + strain[1]) / (moduli.mu * 2.0 + moduli.lambda * free);
+        strain[first_free..3].fill(if quadratic { linear } else { linear.at_least(-0.5) });
         let mut rounds = 0;
         loop {
             let full = self.volume_energy(moduli, strain);
@@ -88,7 +92,7 @@ impl Model {
             let change = -slope * compliance;
             rounds += 1;
             // The last change is applied to first order, which leaves an error of its square.
-            if !change.magnitude().any_above(1e-7) || rounds == 30 {
+            if quadratic || !change.magnitude().any_above(1e-7) || rounds == 30 {
                 return Energy {
                     value: full.value + slope * change * 0.5,
                     gradient: each!(|k| full.gradient[places[k]] + coupling[k] * change),

@@ -48,7 +48,11 @@ impl Blend {
         self.nodes.into_iter().zip(self.weights).filter(|&(_, weight)| weight != 0.0)
     }
 
+    #[inline]
     pub fn of(&self, values: &[Vec3]) -> Vec3 {
+        if let Some(node) = self.sole_node() {
+            return values[node as usize];
+        }
         self.terms().map(|(node, weight)| values[node as usize] * weight).sum()
     }
 }

@@ -47,6 +47,13 @@ pub(crate) trait Real:
         self.constant(0.0)
     }
 
+    /// A register of the first of `values`.
+    #[inline(always)]
+    fn read(mut self, values: &[f64]) -> Self {
+        self.lanes_mut().copy_from_slice(&values[..Self::WIDTH]);
+        self
+    }
+
     #[inline(always)]
     fn inverse(self) -> Self {
         self.constant(1.0) / self
@@ -167,6 +174,19 @@ real_register!(fearless_simd::f64x8<fearless_simd::Avx512>, 8);
 real_register!(fearless_simd::f64x4<fearless_simd::Avx2>, 4);
 #[cfg(target_arch = "aarch64")]
 real_register!(fearless_simd::f64x2<fearless_simd::Neon>, 2);
+
+/// Asks for values to be brought into cache. A kernel is too long for the processor to look past it, and
+/// would otherwise spend most of its time waiting for the first loads.
+#[inline(always)]
+pub(crate) fn prefetch<V>(values: &[V]) {
+    #[cfg(target_arch = "x86_64")]
+    for line in (0..size_of_val(values)).step_by(64) {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        // SAFETY: every x86-64 processor has the instruction, and it has no effect but on speed.
+        unsafe { _mm_prefetch::<_MM_HINT_T0>(values.as_ptr().cast::<i8>().wrapping_add(line)) }
+    }
+    let _ = values;
+}
 
 /// Work that can be done at any width.
 pub(crate) trait AnyWidth {

@@ -96,6 +96,18 @@ pub(crate) fn symmetric_part<T: Real>(a: &Matrix<T>) -> Matrix<T> {
     each!(|i, j| if i == j { a[i][i] } else { (a[i][j] + a[j][i]) * 0.5 })
 }
 
+/// The symmetric part as (xx, yy, zz, yz, xz, xy).
+#[inline(always)]
+pub(crate) fn packed<T: Real>(a: &Matrix<T>) -> [T; 6] {
+    let a = symmetric_part(a);
+    [a[0][0], a[1][1], a[2][2], a[1][2], a[0][2], a[0][1]]
+}
+
+#[inline(always)]
+pub(crate) fn unpacked<T: Real>([xx, yy, zz, yz, xz, xy]: [T; 6]) -> Matrix<T> {
+    [[xx, xy, xz], [xy, yy, yz], [xz, yz, zz]]
+}
+
 #[inline(always)]
 pub(crate) fn trace<T: Real>(a: &Matrix<T>) -> T {
     a[0][0] + a[1][1] + a[2][2]
@@ -117,12 +129,6 @@ pub(crate) fn apply<T: Real>(a: &Matrix<T>, v: Vector<T>) -> Vector<T> {
 #[inline(always)]
 pub(crate) fn apply_transposed<T: Real>(a: &Matrix<T>, v: Vector<T>) -> Vector<T> {
     each!(|i| a[0][i] * v[0] + a[1][i] * v[1] + a[2][i] * v[2])
-}
-
-/// A v for a symmetric A, of which only the lower triangle is loaded.
-#[inline(always)]
-pub(crate) fn apply_symmetric<T: Real, const N: usize>(a: &[[T; N]; N], v: [T; N]) -> [T; N] {
-    each!(|i| dot(each!(|j| a[i.max(j)][i.min(j)]), v))
 }
 
 /// A B
@@ -233,7 +239,8 @@ pub(crate) fn made_definite<T: Real, const N: usize>(a: &[[T; N]; N], unit: T) -
             for i in k..N {
                 let factor = rest[i][k - 1] * reciprocal;
                 for j in k..=i {
-                    rest[i][j] = rest[i][j] - factor * rest[j][k - 1];
+                    let product = factor * rest[j][k - 1];
+                    rest[i][j] -= product;
                 }
             }
             least = least.smaller(rest[k][k]);

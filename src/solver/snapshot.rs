@@ -179,7 +179,9 @@ fn moves(body: &Body, motion: &Motion) -> bool {
             && are(&instant.velocities, body.unknowns())
             && instant.strains.iter().chain(&instant.stresses).flatten().all(|value| value.is_finite())
     };
-    is_whole(&motion.now) && motion.before.as_deref().is_none_or(is_whole)
+    (0.0..=1.0).contains(&motion.steadiness)
+        && is_whole(&motion.now)
+        && motion.before.as_deref().is_none_or(is_whole)
 }
 
 fn is_pose_of(collider: &Collider, pose: &Pose) -> bool {

@@ -19,19 +19,19 @@ pub(super) fn solve(system: &mut System) -> Result<bool> {
     system.detect_contacts();
     for _ in 0..settings.max_iterations {
         let (start, mut alpha) = (system.x.clone(), FIRST_ALPHA);
-        let mut curvature = Default::default();
+        let mut trial = Default::default();
         for _ in 0..settings.inner_iterations {
             system.scene.check_cancelled()?;
             system.align_rotations(alpha);
             system.linearize();
             system.solve_for_positions()?;
-            curvature = system.solve_for_strains();
+            trial = system.solve_for_strains();
             system.move_positions();
             system.update_multipliers(1.0);
             system.detect_contacts();
             alpha = (alpha * ALPHA_GROWTH).min(1e12);
         }
-        if system.line_search_from(&start, curvature) < 1.0 {
+        if system.line_search_from(&start, trial) < 1.0 {
             system.detect_contacts();
         }
         if system.has_converged() {

@@ -11,14 +11,13 @@ use crate::Result;
 /// Returns whether it converged.
 pub(super) fn solve(system: &mut System) -> Result<bool> {
     system.hold_back();
-    system.measure();
+
     system.detect_contacts();
     for _ in 0..system.scene.settings.max_iterations {
         system.scene.check_cancelled()?;
         system.linearize();
         system.solve_for_positions()?;
-        let curvature = system.solve_for_strains();
-        let step = system.line_search(curvature);
+        let step = system.line_search();
         system.update_multipliers(step);
         system.detect_contacts();
         if system.has_converged() {

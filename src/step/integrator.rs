@@ -14,24 +14,34 @@ pub(super) struct History<'a> {
     pub now: &'a Instant,
     pub before: &'a Instant,
     /// c
-    carry: f64,
+    pub carry: f64,
+    /// How much of the last change of velocity, or of strain, is expected again.
+    pub lead: f64,
     /// τ, in seconds.
     pub lag: f64,
 }
 
 impl<'a> History<'a> {
     pub fn new(integrator: Integrator, motion: &'a Motion, seconds: f64, last_seconds: f64) -> Self {
-        let ratio = seconds / last_seconds;
-        match (integrator, &motion.before) {
-            // BDF2 is stable while steps grow by less than 1 + √2.
-            (Integrator::Bdf2, Some(before)) if ratio < 2.4 => Self {
-                now: &motion.now,
-                before,
-                carry: ratio * ratio / (1.0 + 2.0 * ratio),
-                lag: seconds * (1.0 + ratio) / (1.0 + 2.0 * ratio),
-            },
-            _ => Self { now: &motion.now, before: &motion.now, carry: 0.0, lag: seconds },
+        let (now, ratio) = (&*motion.now, seconds / last_seconds);
+        let before = motion.before.as_deref().unwrap_or(now);
+        // BDF2 is stable while steps grow by less than 1 + √2.
+        if motion.before.is_none() || !(..2.4).contains(&ratio) {
+            return Self { now, before, carry: 0.0, lead: 0.0, lag: seconds };
         }
+        let (carry, share) = match integrator {
+            Integrator::BackwardEuler => (0.0, 1.0),
+            Integrator::Bdf2 => (ratio * ratio / (1.0 + 2.0 * ratio), (1.0 + ratio) / (1.0 + 2.0 * ratio)),
+        };
+        Self { now, before, carry, lead: motion.steadiness * ratio, lag: seconds * share }
+    }
+
+    /// The first guess at where a node goes in `seconds`.
+    pub fn expected_position(&self, node: usize, seconds: f64) -> crate::Vec3 {
+        let (velocity, earlier) = (self.now.velocities[node], self.before.velocities[node]);
+        // BDF2's velocities are those at the end of a step, and backward Euler's are means over it.
+        let gained = if self.carry == 0.0 { self.lead } else { self.lead / 2.0 };
+        self.now.positions[node] + (velocity + (velocity - earlier) * gained) * seconds
     }
 
     /// ŷ

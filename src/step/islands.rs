@@ -103,6 +103,7 @@ fn solve_group<'a>(
         return Ok(unchanged(scene, state, group));
     }
     let mut system = System::new(scene, state, span, group, obstacles);
+    system.require_bounded(&system.x)?;
     let converged = match scene.settings.method {
         Method::Coupled => coupled::solve(&mut system)?,
         Method::Alternating => alternating::solve(&mut system)?,

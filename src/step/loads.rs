@@ -94,6 +94,11 @@ fn local_stiffness(member: &Member, blend: &Blend, typical: f64) -> f64 {
         .max(if blend.sole_node().is_some() { 0.0 } else { typical })
 }
 
+/// Where the integrator would find a point at rest.
+fn base_position(member: &Member, blend: &Blend) -> Vec3 {
+    blend.terms().map(|(node, weight)| member.history.base_position(node as usize) * weight).sum()
+}
+
 impl Loads {
     pub fn new(scene: &Scene, time: f64, span: Span, members: &[Member]) -> Self {
         let mut loads = Self::default();
@@ -137,7 +142,11 @@ impl Loads {
             let blend = body.layout.bindings[vertex as usize].blend;
             let swing = mechanics.masses[..body.nodes()].iter().sum::<f64>() * (TAU * GRAB_FREQUENCY).powi(2);
             let stiffness = swing.min(local_stiffness(member, &blend, typical));
-            self.springs.push(Spring { ends: (End::new(member, blend, 1.0), None), target, stiffness });
+            // Critical damping is a second spring, to where the point would have no speed.
+            let share = 2.0 / (TAU * GRAB_FREQUENCY * member.history.lag);
+            let target = (target + base_position(member, &blend) * share) / (1.0 + share);
+            let ends = (End::new(member, blend, 1.0), None);
+            self.springs.push(Spring { ends, target, stiffness: stiffness * (1.0 + share) });
         }
     }
 
@@ -178,12 +187,17 @@ impl Loads {
             return;
         }
         let points = body.surface_points(&history.now.positions);
-        // For each point, Σ area · (projection onto the directions in which that area faces the air).
-        let mut exposed = vec![(Matrix3::zeros(), 0.0); points.len()];
+        // For each point, Σ area · (projection onto the directions in which that area faces the air), and
+        // Σ area. Faces that meet at a crease are summed apart, since drag is not linear in the projection.
+        let mut exposed: Vec<Vec<(Matrix3<f64>, f64)>> = vec![Vec::new(); points.len()];
         let mut expose = |corners: &[u32], across: Matrix3<f64>, area: f64| {
-            for &corner in corners {
-                exposed[corner as usize].0 += across * (area / corners.len() as f64);
-                exposed[corner as usize].1 += area / corners.len() as f64;
+            let area = area / corners.len() as f64;
+            for &corner in corners.iter().filter(|_| area > 0.0) {
+                let sums = &mut exposed[corner as usize];
+                match sums.iter_mut().find(|(sum, total)| sum.dot(&across) > 0.8 * total * across.trace()) {
+                    Some((sum, total)) => (*sum, *total) = (*sum + across * area, *total + area),
+                    None => sums.push((across * area, area)),
+                }
             }
         };
         // A solid has a face toward the wind and one away from it, which share what a sheet would take.
@@ -200,18 +214,16 @@ impl Loads {
                 2.0 * material.radius * edge.norm(),
             );
         }
-        for (blend, (across, area)) in surface.points.iter().zip(exposed).filter(|(_, (_, area))| *area > 0.0)
-        {
-            let base: Vec3 =
-                blend.terms().map(|(node, weight)| history.base_position(node as usize) * weight).sum();
-            let (end, factor) = (End::new(member, *blend, 1.0), 0.5 * AIR_DENSITY * material.drag * area);
-            self.sails.push(Sail {
+        for (blend, sums) in surface.points.iter().zip(exposed) {
+            let (end, lag) = (End::new(member, *blend, 1.0), history.lag);
+            let adrift = base_position(member, blend) + wind * lag;
+            self.sails.extend(sums.into_iter().map(|(sum, area)| Sail {
                 end,
-                across: across / area,
-                factor,
-                adrift: base + wind * history.lag,
-                lag: history.lag,
-            });
+                across: sum / area,
+                factor: 0.5 * AIR_DENSITY * material.drag * area,
+                adrift,
+                lag,
+            }));
         }
     }
 

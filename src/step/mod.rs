@@ -90,17 +90,6 @@ impl Scene<'_> {
             let part = islands::substep(self, &whole.state, span)?;
             whole.statistics += Work(&part.statistics);
             whole.statistics.iterations += part.statistics.iterations;
-            if crate::knob!("PACE", 0.0) > 0.0 {
-                let m = &part.state.motions[0].now;
-                eprintln!(
-                    "t {:.4} h {:.5} it {} vz {:.2} ct {}",
-                    whole.state.time,
-                    span.seconds,
-                    part.statistics.iterations,
-                    m.velocities.iter().map(|v| v.z).sum::<f64>() / m.velocities.len() as f64,
-                    part.state.contacts.len()
-                );
-            }
             if cut.judge(self, &whole.state, &part.state, span) == Verdict::Redo {
                 whole.state.preconditioners = part.state.preconditioners;
                 continue;

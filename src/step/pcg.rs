@@ -11,6 +11,19 @@ pub(super) trait Operator {
     fn precondition(&mut self, vector: &mut [Vec3]);
 }
 
+/// How well a preconditioner fits the matrix.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Fit {
+    /// It is the factor of this very matrix, or of an earlier one.
+    Exact,
+    Stale,
+    /// It never was exact. Its first iteration removes the stiff part of the error, and flatters it.
+    Rough,
+}
+
+/// By how much the gains are taken to shrink where that cannot be told.
+const USUAL_RATE: f64 = 0.2;
+
 #[derive(Default)]
 pub(super) struct ConjugateGradients {
     residual: Vec<Vec3>,
@@ -71,10 +84,19 @@ impl ConjugateGradients {
         Some((last / first).powf(1.0 / span as f64).min(0.9))
     }
 
+    /// What the iterations since the last restart have taken off the squared error.
+    pub fn gained(&self) -> f64 {
+        self.gains.iter().sum()
+    }
+
     /// An estimate of the squared error that is left, from the gains: it costs no further application of
-    /// the preconditioner. `exact` says that the preconditioner is the factor of this very matrix.
-    pub fn remaining(&self, exact: bool) -> f64 {
-        let rate = self.rate().unwrap_or(if exact { 1e-4 } else { 0.2 });
+    /// the preconditioner.
+    pub fn remaining(&self, fit: Fit) -> f64 {
+        let rate = match (fit, self.rate()) {
+            (Fit::Exact, None) => 1e-4,
+            (Fit::Exact | Fit::Stale, Some(rate)) => rate,
+            (_, rate) => rate.unwrap_or(0.0).max(USUAL_RATE),
+        };
         self.gains.last().map_or(f64::INFINITY, |gain| gain * rate / (1.0 - rate))
     }
 

@@ -10,8 +10,8 @@ use nalgebra::Matrix3;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use crate::geometry::{best_rotation, edge_covariances};
-use crate::linear::{Analysis, BlockMatrix, Effort, Inverse, Pattern, ScalarInverse, Workspace};
+use crate::geometry::{edge_covariances, make_best_rotations};
+use crate::linear::{Analysis, BlockMatrix, Condition, Effort, Inverse, Pattern, ScalarInverse, Workspace};
 use crate::links::Links;
 use crate::{Method, Result, Vec3};
 
@@ -26,7 +26,7 @@ struct Kept {
     matrix: BlockMatrix,
     effort: Effort,
     positions: Vec<Vec3>,
-    condition: f64,
+    condition: Condition,
     inertia: f64,
     link_stiffness: Vec<f64>,
     #[serde(skip)]
@@ -48,6 +48,12 @@ pub(crate) struct Preconditioner {
     /// Iterations that a solve took when it was new, and those taken beyond that since.
     baseline: u32,
     wasted: u32,
+    /// Solves since it was new.
+    age: u32,
+    /// How often in a row it has failed in its second solve, and the solves for which it will not be asked to
+    /// do one. Stiff cloth outruns it in every iteration.
+    failures: u32,
+    rest: u32,
     #[serde(skip)]
     plain: Option<Arc<Plain>>,
     /// From before the bodies last changed, which often leaves the pattern as it was.
@@ -72,7 +78,18 @@ impl Preconditioner {
             Some(same) if same.bodies == bodies && same.method == method => same.clone(),
             other => {
                 let earlier = other.and_then(|other| other.plain.clone());
-                Self { bodies, method, kept: None, baseline: 0, wasted: 0, plain: None, earlier }
+                Self {
+                    bodies,
+                    method,
+                    kept: None,
+                    baseline: 0,
+                    wasted: 0,
+                    age: 0,
+                    failures: 0,
+                    rest: 0,
+                    plain: None,
+                    earlier,
+                }
             }
         }
     }
@@ -124,7 +141,7 @@ impl Preconditioner {
                     .map(|inverse| Factor::Blocks(analysis, inverse))
             }
         };
-        Ok(factor.map(|factor| kept.factor.set(factor)).is_some())
+        Ok(factor.map(|factor| kept.factor.get_or_init(|| factor)).is_some())
     }
 
     /// A pattern that holds the elements and the links.
@@ -176,11 +193,12 @@ impl Preconditioner {
             Some(Factor::Blocks(analysis, _)) if same_pattern => Some(analysis.clone()),
             _ => None,
         };
+        let condition = Condition { bound: condition, lasting: self.kept.is_none() || self.age > 10 };
         let (positions, link_stiffness, factor) =
             (positions.to_vec(), link_stiffness.to_vec(), OnceLock::new());
         self.kept =
             Some(Arc::new(Kept { matrix, effort, positions, condition, inertia, link_stiffness, factor }));
-        self.wasted = 0;
+        (self.wasted, self.age) = (0, 0);
         self.make_factor(known)
     }
 
@@ -189,7 +207,7 @@ impl Preconditioner {
     fn cost(&self) -> f64 {
         // An iteration is an application and a product with the matrix, and a renewal needs an assembly.
         match self.factor() {
-            Some(Factor::Blocks(_, inverse)) => 0.7 * inverse.cost() + 6.0,
+            Some(Factor::Blocks(_, inverse)) => 0.7 * inverse.cost() + 12.0,
             _ => 300.0,
         }
     }
@@ -200,7 +218,7 @@ impl Preconditioner {
 
     /// Whether it must be renewed before the next solve.
     pub(super) fn is_spent(&self) -> bool {
-        !self.make_factor(None).unwrap_or(false) || self.would_be_spent(0, 0.0)
+        self.rest > 0 || !self.make_factor(None).unwrap_or(false) || self.would_be_spent(0, 0.0)
     }
 
     /// Whether it is cheaper to renew it than to go on with a solve that has taken `done` iterations.
@@ -208,7 +226,17 @@ impl Preconditioner {
         f64::from(self.wasted) + f64::from(done) + to_come - f64::from(self.baseline) > self.cost()
     }
 
+    /// A solve has given up on it.
+    pub(super) fn record_failure(&mut self) {
+        if self.age == 1 && self.method == Method::Coupled {
+            self.failures = self.failures.saturating_add(1).min(5);
+            self.rest = 1 << (self.failures - 1);
+        }
+    }
+
     pub(super) fn record(&mut self, iterations: u32, fresh: bool) {
+        (self.age, self.rest) = (self.age.saturating_add(1), self.rest.saturating_sub(1));
+        self.failures *= u32::from(fresh);
         if fresh {
             self.baseline = iterations.max(2);
         } else if self.method == Method::Coupled {
@@ -238,7 +266,7 @@ impl Preconditioner {
             .pairs()
             .filter(|&(a, b)| a != b && is_node[a as usize] && is_node[b as usize]);
         let mut turns = edge_covariances(edges, &kept.positions, x);
-        turns.par_iter_mut().with_min_len(512).for_each(|turn| *turn = best_rotation(turn));
+        turns.par_chunks_mut(1024).for_each(make_best_rotations);
         directors.iter().for_each(|&(director, node)| turns[director] = turns[node]);
         Turning(turns)
     }

@@ -120,7 +120,8 @@ fn a_light_pillow_inflates_without_bursting() {
     scene.run(12);
     let [low, high] = scene.heights(body);
     assert!((0.1..0.45).contains(&(high - low)), "{low} {high}");
-    assert_below(scene.distortion(body, &pillow), 0.1);
+    let skin = Mesh::from_triangles(pillow.vertices().to_vec(), triangles(&pillow)).unwrap();
+    assert_below(scene.distortion(body, &skin), 0.1);
 }
 
 #[test]

@@ -78,7 +78,7 @@ fn a_pin_dragged_through_a_collider_takes_its_cloth_along() {
         let (warnings, fastest) = watch(&mut scene, body, 48, |solver, time| {
             solver.move_pins(body, &pinned, &[[0.0, -0.6 * time, 0.0]]).unwrap()
         });
-        assert!(warnings.iter().any(|warning| warning.vertices.contains(&pinned[0])));
+        assert!(warnings.iter().any(|warning| warning.vertices.contains(&pinned[0])), "{warnings:?}");
         assert_below(fastest, 10.0);
         assert_below(scene.distortion(body, &cloth), 0.2);
     }
@@ -101,7 +101,19 @@ fn cloth_pinched_between_colliders_is_not_thrown() {
         assert!(warnings.iter().any(|warning| warning.kind == WarningKind::Pinched));
         assert_below(fastest, 3.0);
         assert_below(scene.distortion(body, &cloth), 0.3);
+        assert_below(-scene.heights(body)[0], 0.1);
     }
+}
+
+#[test]
+fn a_solid_that_starts_sunk_in_a_mesh_does_not_fall_through() {
+    let mut scene = Scene::defaults();
+    scene.add_collider(Shape::Mesh(&moved(&sheet([2.0; 2], [2; 2], 0.0), [-0.8, -0.7, 0.0])), 0.5);
+    let body = scene.add(&moved(&block([0.3; 3], [3; 3]), [0.0, 0.0, -0.03]), &solid(1e7));
+    let (warnings, fastest) = watch(&mut scene, body, 24, |_, _| {});
+    assert_eq!(warnings[0].kind, WarningKind::Crossed);
+    assert_below(fastest, 2.0);
+    assert_below(-scene.heights(body)[0], 0.11);
 }
 
 #[test]

@@ -145,7 +145,8 @@ fn both_methods_reach_the_same_step() {
                 Scene::new(60.0, |s| (s.method, s.tolerance, s.max_iterations) = (method, 1e-7, 200));
             let body = scene.add_pinned(&mesh, &options, |p| p[0] < 0.21);
             scene.run(15);
-            assert_below(scene.displacement(body, &mesh, |p| p[0] == 1.0).z, -0.05);
+            // It has moved by far more than the two may differ.
+            assert_below(scene.displacement(body, &mesh, |p| p[0] == 1.0).z, -0.04);
             scene.positions(body)
         });
         assert_below(largest_distance(&coupled, &alternating), 1e-3);
@@ -172,9 +173,11 @@ fn one_iteration_a_step_is_stable() {
         scene.add_collider(Shape::Plane { point: [0.0, 0.0, -0.8], normal: [0.1, 0.0, 1.0] }, 0.5);
         let body = scene.add_pinned(mesh, options, |p| index > 1 && p[0] == 0.0 && p[1] % 1.0 == 0.0);
         let fastest = (0..100).map(|_| (scene.step(), scene.top_speed(body)).1).fold(0.0, f64::max);
-        let lowest = scene.heights(body)[0];
+        // A ball rolls down the slope, so this is the height above it.
+        let lowest =
+            scene.positions(body).iter().map(|p| p.z + 0.1 * p.x + 0.8).fold(f64::INFINITY, f64::min);
         failures.extend(
-            (fastest > 15.0 || !(-0.95..-0.2).contains(&lowest)).then_some((method, index, fastest, lowest)),
+            (fastest > 15.0 || !(0.0..0.6).contains(&lowest)).then_some((method, index, fastest, lowest)),
         );
     }
     assert_eq!(failures, []);

@@ -94,26 +94,28 @@ impl<C: Stored> Tiles<C> {
         inverse: &[[T; LANES]],
     ) {
         let zero = splat(simd, T::default());
-        let mut tile = [Row::<T>::default(); LANES];
+        let (mut tile, mut columns) = ([Row::<T>::default(); LANES], [zero; LANES]);
         for first in (first_row..source.height).step_by(LANES) {
             let mut largest = zero;
             for lane in (0..LANES).step_by(lanes::<S, T>()) {
                 let inside = first_lanes::<S, T>(simd, source.height.saturating_sub(first + lane));
-                let mut sums = [zero; LANES];
-                for node in 0..LANES / 3 {
-                    let Some(rows) = inverse.get(3 * node..3 * node + 3) else { break };
-                    for i in 0..3 {
-                        let column =
-                            -load(simd, source.values, (3 * node + i) * source.height + first + lane);
-                        for k in 0..3 * node + i + 1 {
-                            sums[k] = column.mul_add(rows[i][k], sums[k]);
+
+                for k in 0..inverse.len() {
+                    columns[k] = -load(simd, source.values, k * source.height + first + lane);
+                }
+                for node in (0..inverse.len()).step_by(3) {
+                    let mut sums = [zero; 3];
+                    for (column, row) in columns[node..].iter().zip(&inverse[node..]) {
+                        let row = &row[node..node + 3];
+                        for i in 0..3 {
+                            sums[i] = column.mul_add(row[i], sums[i]);
                         }
                     }
-                }
-                for k in 0..LANES - 1 {
-                    let sum = inside.select(flush::<S, T>(simd, sums[k]), zero);
-                    largest = largest.max(sum.abs());
-                    store::<S, T>(sum, &mut tile[k].0, lane);
+                    for i in 0..3 {
+                        let sum = inside.select(flush::<S, T>(simd, sums[i]), zero);
+                        largest = largest.max(sum.abs());
+                        store::<S, T>(sum, &mut tile[node + i].0, lane);
+                    }
                 }
             }
             if first == first_row {

@@ -5,13 +5,17 @@
 use nalgebra::Matrix3;
 
 use super::{Member, System, timed};
+use crate::error::LARGEST_COORDINATE;
 use crate::linear::{BlockMatrix, Pattern, Workspace};
-use crate::step::pcg::{ConjugateGradients, Operator};
+use crate::step::pcg::{ConjugateGradients, Fit, Operator};
 use crate::step::preconditioner::Turning;
 use crate::{Error, Result, Vec3};
 
 /// The error allowed in a solve, as a share of the step that it finds.
 const FORCING: f64 = 0.05;
+/// Energy overstates how far a stiff motion goes. Rather than renew the preconditioner, the squared error
+/// may be larger by as much as the step's own energy exceeds its inertia, up to this.
+const SLACK: f64 = 10.0;
 /// No solve goes on for longer, whatever its preconditioner.
 const MOST_ITERATIONS: u32 = 500;
 
@@ -57,11 +61,12 @@ impl System<'_> {
         let solved = timed(&mut seconds, || self.iterate(&mut solver, &mut dx));
         self.statistics.solve_seconds += seconds - (self.statistics.factor_seconds - factor_seconds);
         (self.gradient, self.dx, self.scratch.vectors) = (gradient, dx, solver);
-        solved
+        solved.and_then(|()| self.require_bounded(&self.dx))
     }
 
     fn iterate(&mut self, solver: &mut ConjugateGradients, dx: &mut [Vec3]) -> Result<()> {
         let link_stiffness = self.links.stiffness_by_node(dx.len());
+        let lumped = self.members.iter().any(|member| member.elements.iter().any(|set| set.is_lumped()));
         let mut fresh = self.preconditioner.is_spent();
         if fresh {
             self.renew_preconditioner(&link_stiffness)?;
@@ -70,7 +75,7 @@ impl System<'_> {
                 self.preconditioner.turning(&self.x, self.members.iter().flat_map(director_nodes));
         }
         // The first step of a substep is all of its physics, however small. Later ones only correct it.
-        let share: f64 = if self.statistics.iterations == 1 { 1e-3 } else { 0.1 };
+        let share: f64 = if self.statistics.iterations == 1 { 0.01 } else { 0.2 };
         let slight = |member: &Member| {
             member.tolerance.powi(2) * self.inertia[member.nodes.clone()].iter().sum::<f64>()
         };
@@ -83,12 +88,18 @@ impl System<'_> {
             self.statistics.linear_iterations += 1;
             let size: f64 =
                 dx.iter().zip(&self.inertia).map(|(dx, inertia)| inertia * dx.norm_squared()).sum();
-            let excess = solver.remaining(fresh && self.preconditioner.is_direct())
-                / (trust * floor.max(FORCING * FORCING * size));
+            let fit = match (lumped || !self.preconditioner.is_direct(), fresh) {
+                (true, _) => Fit::Rough,
+                (_, true) => Fit::Exact,
+                (_, false) => Fit::Stale,
+            };
+            let slack = if fresh { 1.0 } else { (solver.gained() / size).clamp(1.0, SLACK) };
+            let excess = solver.remaining(fit) / (trust * slack * floor.max(FORCING * FORCING * size));
             if excess <= 1.0 || excess.is_nan() {
                 break;
             }
             if !fresh && self.preconditioner.would_be_spent(count, solver.iterations_to_gain(excess)) {
+                self.preconditioner.record_failure();
                 self.renew_preconditioner(&link_stiffness)?;
                 solver.restart();
                 (fresh, trust, count) = (true, 1.0, 0);
@@ -113,9 +124,7 @@ impl System<'_> {
         };
         let (pattern, effort) = self.preconditioner.pattern_for(element_pattern, &self.links);
         let mut matrix = BlockMatrix::zeros(pattern);
-        for member in &self.members {
-            member.elements.iter().for_each(|set| set.assemble(&mut matrix, member.nodes.start as u32));
-        }
+        Self::each_set(&mut self.members, |set, own| set.assemble(&mut matrix, own.start as u32));
         self.links.assemble(&mut matrix);
         let condition = self.add_inertia_and_pins(&mut matrix);
         let renewed = self.preconditioner.renew(
@@ -154,7 +163,13 @@ impl System<'_> {
         self.members.iter().map(ratio).fold(1.0, f64::max)
     }
 
-    pub(super) fn failure(&self) -> Error {
+    /// Collision detection must never see a path that runs off to infinity.
+    pub fn require_bounded(&self, vector: &[Vec3]) -> Result<()> {
+        let bounded = vector.iter().flatten().all(|coordinate| coordinate.abs() <= LARGEST_COORDINATE);
+        bounded.then_some(()).ok_or_else(|| self.failure())
+    }
+
+    fn failure(&self) -> Error {
         let names: Vec<_> = self.members.iter().map(|member| member.body.name.as_str()).collect();
         Error::StepFailed(format!(
             "the motion of {} is no longer finite; look for a huge force, speed or time step",

@@ -16,7 +16,7 @@ use super::loads::Loads;
 use super::{Preconditioner, Scene, Span, State};
 use crate::body::{Body, Motion};
 use crate::contact::{Contacts, Obstacle, Participant, Scope, Standing};
-use crate::element::{Damping, ElementSet};
+use crate::element::{ElementSet, Past};
 use crate::links::Links;
 use crate::{Statistics, Vec3};
 
@@ -43,32 +43,22 @@ impl Member<'_> {
 
     /// Hands the elements the strains and stresses of the last substep.
     fn load_elements(&mut self) {
-        let (history @ History { now, before, lag, .. }, damping) =
-            (self.history, self.body.controls.material.damping);
+        let History { now, before, lag, lead, carry } = self.history;
+        let damping_rate = self.body.controls.material.damping / lag;
         for (index, set) in self.elements.iter_mut().enumerate() {
             let values = set.values();
-            let kept = |arrays: &'_ [Vec<f64>]| arrays.get(index).is_some_and(|array| array.len() == values);
-            let mut measured = [Vec::new(), Vec::new()];
-            let [strains, stresses] = if kept(&now.strains) && kept(&now.stresses) {
-                [&now.strains[index], &now.stresses[index]]
-            } else {
-                measured.iter_mut().for_each(|array| array.resize(values, 0.0));
-                let [strains, stresses] = &mut measured;
-                set.load(strains, stresses, None);
-                set.measure(&now.positions);
-                set.adopt_measured();
-                set.store(strains, stresses);
-                measured.each_ref()
+            let [strains, stresses, earlier] = [&now.strains, &now.stresses, &before.strains]
+                .map(|arrays| arrays.get(index).filter(|array| array.len() == values));
+            let measured;
+            let (strains, stresses) = match strains.zip(stresses) {
+                Some(kept) => kept,
+                None => {
+                    measured = (set.strains_of(&now.positions), vec![0.0; values]);
+                    (&measured.0, &measured.1)
+                }
             };
-            let earlier = if kept(&before.strains) { &before.strains[index] } else { strains };
-            let base = |(&now, &before): (&f64, &f64)| history.base(now, before);
-            let anchor: Vec<_> =
-                if damping > 0.0 { strains.iter().zip(earlier).map(base).collect() } else { Vec::new() };
-            set.load(
-                strains,
-                stresses,
-                (damping > 0.0).then_some(Damping { rate: damping / lag, anchor: &anchor }),
-            );
+            let earlier = earlier.filter(|_| lead + carry > 0.0).unwrap_or(strains);
+            set.load(Past { strains, stresses, earlier, lead, carry, damping_rate });
         }
     }
 }
@@ -80,6 +70,8 @@ pub(super) struct System<'a> {
     /// The iterate, and the search direction.
     pub x: Vec<Vec3>,
     dx: Vec<Vec3>,
+    /// Whether the elements have seen this iterate.
+    measured: bool,
     /// Where inertia and the constant forces alone would take each node, and how hard they pull it there: m/τ².
     aim: Vec<Vec3>,
     inertia: Vec<f64>,
@@ -105,7 +97,7 @@ fn timed<R>(total: &mut f64, work: impl FnOnce() -> R) -> R {
 }
 
 impl<'a> System<'a> {
-    /// The bodies at these indices, with every node moved on at its last velocity. Starting there and not
+    /// The bodies at these indices, with every node moving on as it has been. Starting there and not
     /// at the aim leaves a body at rest, and the elements next to a pin, as they are.
     pub fn new(
         scene: &'a Scene<'a>,
@@ -123,7 +115,7 @@ impl<'a> System<'a> {
             let history = History::new(settings.integrator, motion, h, state.pace.last_seconds);
             let (mechanics, now, lag) = (body.mechanics(), &motion.now, history.lag);
             start.extend(&now.positions);
-            x.extend(now.positions.iter().zip(&now.velocities).map(|(x, v)| x + v * h));
+            x.extend((0..body.unknowns()).map(|node| history.expected_position(node, h)));
             body.directors.carry(&now.positions, &mut x[first..]);
             inertia.extend(mechanics.masses.iter().map(|mass| mass / (lag * lag)));
             aim.extend((0..body.unknowns()).map(|node| {
@@ -188,6 +180,7 @@ impl<'a> System<'a> {
             dx: vec![Vec3::zeros(); x.len()],
             gradient: vec![Vec3::zeros(); x.len()],
             standing: Standing { clear: true, imbalance: 0.0 },
+            measured: false,
             links: Links::default(),
             scratch: linear::Scratch::default(),
             progress: Progress::default(),
@@ -228,6 +221,7 @@ impl<'a> System<'a> {
 
     /// Finds each element's rotation and the strains e(x).
     pub fn measure(&mut self) {
+        self.measured = true;
         timed(&mut self.statistics.element_seconds, || {
             Self::each_set(&mut self.members, |set, own| set.measure(&self.x[own]))
         });
@@ -255,7 +249,10 @@ impl<'a> System<'a> {
         // Twist has no inertia. A director's mass only keeps a free rod's system definite.
         self.members.iter().for_each(|member| self.gradient[member.directors()].fill(Vec3::zeros()));
         timed(&mut self.statistics.element_seconds, || {
-            Self::each_set(&mut self.members, |set, own| set.linearize(&mut self.gradient[own]));
+            let x = (!std::mem::replace(&mut self.measured, true)).then_some(&self.x);
+            Self::each_set(&mut self.members, |set, own| {
+                set.linearize(x.map(|x| &x[own.clone()]), &mut self.gradient[own])
+            });
         });
         self.links.clear();
         self.loads.linearize(&self.members, &self.x, &mut self.links, &mut self.gradient);

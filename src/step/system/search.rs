@@ -27,7 +27,9 @@ const TREMBLE: f64 = 4.0;
 pub(super) struct Progress {
     /// Its full step, in tolerances.
     motion: f64,
-    /// The root of the mean squared gap that it left.
+    /// The motion that is expected to remain after it.
+    error: f64,
+    /// The mean error in strain that it left.
     gap: f64,
     /// It moved far enough to turn parts of a body.
     pub turned: bool,
@@ -39,51 +41,52 @@ pub(super) struct Progress {
 }
 
 impl System<'_> {
-    /// Finds Δs and the new stresses from Δx. Returns the elements' curvature as the excess, and the present gap.
+    /// Finds Δs and the new stresses from Δx.
     pub fn solve_for_strains(&mut self) -> Trial {
+        self.try_step(1.0, true, false)
+    }
+
+    /// Finds Δs and the new stresses, moves them and the positions by the longest step that is sure to gain,
+    /// and returns that step.
+    pub fn line_search(&mut self) -> f64 {
+        let from = self.x.clone();
+        self.judge_motion();
+        self.place(&from, 1.0);
+        let share = self.hold_back();
+        let whole = self.try_step(share, true, true);
+        if share < 1.0 {
+            // The elements follow as well as they can. Contact keeps its multipliers for the whole load.
+            (self.progress.gap, self.progress.idle) = (f64::INFINITY, 0);
+            Self::each_set(&mut self.members, |set, _| set.advance(share));
+            return 1.0;
+        }
+        let step = self.search(&from, whole, self.links.curvature(&self.dx), true);
+        self.measured = !(step < 1.0 && self.put_pins_on_targets());
+        step
+    }
+
+    /// Has the elements try a `step`: for the `first` time along this direction or not, and with the iterate
+    /// there or with the constraints taken as met.
+    fn try_step(&mut self, step: f64, first: bool, constrained: bool) -> Trial {
         let mut parts = Vec::new();
         timed(&mut self.statistics.element_seconds, || {
-            Self::each_set(&mut self.members, |set, own| parts.push(set.direct(&self.dx[own])))
+            Self::each_set(&mut self.members, |set, own| {
+                parts.push(set.try_step(
+                    first.then(|| &self.dx[own.clone()]),
+                    constrained.then(|| &self.x[own]),
+                    step,
+                ));
+            });
         });
         parts.into_iter().sum()
     }
 
-    /// Moves the positions, the strains and the stresses by the longest step that is sure to gain, and returns it.
-    pub fn line_search(&mut self, start: Trial) -> f64 {
-        let from = self.x.clone();
-        self.place(&from, 1.0);
-        let share = self.hold_back();
-        if share < 1.0 {
-            // The elements follow as well as they can. Contact keeps its multipliers for the whole load.
-            self.judge_motion();
-            (self.progress.gap, self.progress.idle) = (f64::INFINITY, 0);
-            Self::each_set(&mut self.members, |set, own| {
-                set.try_step(Some(&self.x[own]), share);
-                set.advance(share);
-            });
-            if std::env::var_os("SUPPLE_TRACE").is_some() {
-                eprintln!(
-                    "  it {} motion {:.2e} HELD {share:.3} links {}\n     {}",
-                    self.statistics.iterations,
-                    self.progress.motion,
-                    self.links.len(),
-                    self.contacts.as_ref().unwrap().debug
-                );
-            }
-            return 1.0;
-        }
-        let step = self.search(&from, start, self.links.curvature(&self.dx), true);
-        if step < 1.0 && self.put_pins_on_targets() {
-            self.measure();
-        }
-        step
-    }
-
     /// The same for the alternating solver, which has already moved the positions on `from` there and has
     /// met the constraints. Only the materials can have strayed from their model.
-    pub fn line_search_from(&mut self, from: &[Vec3], start: Trial) -> f64 {
+    pub fn line_search_from(&mut self, from: &[Vec3], whole: Trial) -> f64 {
         self.dx.iter_mut().zip(self.x.iter().zip(from)).for_each(|(dx, (x, from))| *dx = x - from);
-        let step = self.search(from, start, 0.0, false);
+        self.judge_motion();
+        let step = self.search(from, whole, 0.0, false);
         self.put_pins_on_targets();
         step
     }
@@ -128,24 +131,17 @@ impl System<'_> {
         })
     }
 
-    fn search(&mut self, from: &[Vec3], start: Trial, link_curvature: f64, constrained: bool) -> f64 {
-        let clock = std::time::Instant::now();
+    /// Backs off from the `whole` step, which has been tried.
+    fn search(&mut self, from: &[Vec3], whole: Trial, link_curvature: f64, constrained: bool) -> f64 {
         let inertial: f64 =
             self.dx.iter().zip(&self.inertia).map(|(dx, inertia)| inertia * dx.norm_squared()).sum();
-        let curvature = inertial + link_curvature + start.excess;
+        let curvature = inertial + link_curvature + whole.curvature;
         let elements: usize =
             self.members.iter().flat_map(|member| member.elements.iter()).map(|set| set.count()).sum();
-        let widest = start.gap_squared + WIDEST_GAP * elements as f64;
-        self.judge_motion();
+        let widest = whole.first_gap_squared + WIDEST_GAP * elements as f64;
 
-        let (mut step, mut trial) = (1.0, Trial::default());
+        let (mut step, mut trial) = (1.0, whole);
         for attempt in 1..=MOST_TRIALS {
-            self.place(from, step);
-            let mut parts = Vec::new();
-            Self::each_set(&mut self.members, |set, own| {
-                parts.push(set.try_step(constrained.then(|| &self.x[own]), step))
-            });
-            trial = parts.into_iter().sum();
             // Friction has a say only once the normal forces are roughly known.
             if let Some(contacts) =
                 self.contacts.as_ref().filter(|_| constrained && self.statistics.iterations > 2)
@@ -154,40 +150,27 @@ impl System<'_> {
             }
             let gains = trial.excess <= curvature * step * (1.0 - step / 2.0 - SUFFICIENT);
             // So short a step cannot go wrong, and its excess may be nothing but rounding.
-            let slight = self.progress.motion * step < 0.01 && start.gap_squared < 1e-12 * elements as f64;
+            let slight =
+                self.progress.motion * step < 0.01 && whole.first_gap_squared < 1e-12 * elements as f64;
             if (gains && trial.gap_squared <= widest) || slight || attempt == MOST_TRIALS {
                 break;
             }
             // The least of the parabola that has the model's slope and goes through this trial.
             let best = curvature / (curvature + 2.0 * trial.excess / (step * step));
             step = if gains || best.is_nan() { 0.5 * step } else { best.clamp(0.1 * step, 0.7 * step) };
+            self.place(from, step);
+            trial = self.try_step(step, false, constrained);
         }
         Self::each_set(&mut self.members, |set, _| set.advance(step));
-        self.progress.gap = (trial.gap_squared / elements as f64).sqrt();
-        self.statistics.element_seconds += clock.elapsed().as_secs_f64();
-        if std::env::var_os("SUPPLE_TRACE").is_some() {
-            eprintln!(
-                "  it {} pcg {} fac {} motion {:.2e} gap {:.1e} step {:.3} curv {:.2e} inert {:.2e} links {} clear {} imb {:.1e}",
-                self.statistics.iterations,
-                self.statistics.linear_iterations,
-                self.statistics.factorizations,
-                self.progress.motion,
-                self.progress.gap,
-                step,
-                curvature,
-                inertial,
-                self.links.len(),
-                self.standing.clear,
-                self.standing.imbalance
-            );
-            if let Some(c) = &self.contacts {
-                eprintln!("     {}", c.debug);
-            }
+        if step < 1.0 || !constrained {
+            self.progress.error = self.progress.motion;
         }
+        self.progress.gap = trial.strain_error / elements as f64;
         step
     }
 
     fn judge_motion(&mut self) {
+        let last = self.progress.motion;
         (self.progress.motion, self.progress.turned) = (0.0, false);
         for member in &self.members {
             let (mut weighted, mut total, mut largest) = (0.0, 0.0, 0.0f64);
@@ -199,6 +182,9 @@ impl System<'_> {
             self.progress.motion = self.progress.motion.max(motion / member.tolerance);
             self.progress.turned |= largest.sqrt() > 0.005 * member.body.size;
         }
+        // Steps that shrink by θ leave θ/(1 − θ) of the last one. Newton's rate is not steady, hence the margin.
+        let rate = self.progress.motion / last;
+        self.progress.error = self.progress.motion * if rate < 0.5 { (2.0 * rate).max(0.2) } else { 1.0 };
         self.progress.idle = if self.progress.motion <= 1.0 { self.progress.idle + 1 } else { 0 };
         self.progress.fruitless += 1;
         if self.progress.best.is_none_or(|best| self.progress.motion < 0.5 * best) {
@@ -211,7 +197,7 @@ impl System<'_> {
         let slight = |member: &super::Member| {
             member.tolerance * self.inertia[member.nodes.clone()].iter().sum::<f64>()
         };
-        self.progress.motion <= 1.0
+        self.progress.error <= 1.0
             && self.progress.gap <= self.scene.settings.tolerance.max(1e-11)
             && self.standing.clear
             && (self.progress.idle > 1

@@ -1,0 +1,403 @@
+//! An [`ElementSet`] for any kind of element and any width of register: the passes over its patches.
+
+use rayon::prelude::*;
+
+use super::assembly::Stencil;
+use super::patch::{Corners, Local, Patch, ZEROS};
+use super::register::{Law, Register, Tangent, Unknowns};
+use super::set::{ElementSet, Past, Trial, array_length, place};
+use super::{Cell, Element, Fabric, Mode};
+use crate::linear::BlockMatrix;
+use crate::material::Moduli;
+use crate::simd::small::*;
+use crate::simd::{Real, prefetch};
+use crate::{Model, Vec3};
+
+/// Fewer elements than this are not worth handing to another thread.
+const SMALLEST_SHARED: usize = 1500;
+/// Patches whose blocks are held at once during assembly.
+const ASSEMBLED_TOGETHER: usize = 32;
+
+/// What a pass needs from memory: the tangents, or the unknowns too.
+#[derive(Clone, Copy, PartialEq)]
+enum Reads {
+    Tangents,
+    Unknowns,
+}
+
+struct Piece<T: Real, E: Element<T, N, K>, const N: usize, const K: usize> {
+    patch: Patch<N>,
+    stencil: Stencil,
+    tangents: Vec<Tangent<T, E, N, K>>,
+    unknowns: Vec<Unknowns<T, K>>,
+    hessians: Vec<T>,
+    /// The patch's share of a sum over nodes, and of a sum over elements.
+    forces: Box<Local>,
+    total: Trial,
+}
+
+/// One register with its place in the patch, and the patch's copies of what the pass reads and sums.
+struct Visit<'a, T: Real, E: Element<T, N, K>, const N: usize, const K: usize> {
+    register: Register<'a, T, E, N, K>,
+    corners: &'a Corners<N>,
+    inputs: [&'a Local; 2],
+    forces: &'a mut Local,
+    total: &'a mut Trial,
+}
+
+struct Packed<T: Real, E: Element<T, N, K>, const N: usize, const K: usize> {
+    zero: T,
+    law: Law,
+    lumped: bool,
+
+    /// Whether the frames come from [`ElementSet::align`].
+    aligned: bool,
+    /// A step along Δs that has been taken, and that the next pass will add to s.
+    taken: Option<f64>,
+    pieces: Vec<Piece<T, E, N, K>>,
+}
+
+pub(super) fn pack<T: Real, E: Element<T, N, K>, const N: usize, const K: usize>(
+    zero: T,
+    cells: &[Cell<N>],
+    model: Model,
+    rest: &[Vec3],
+    lumped: bool,
+) -> Box<dyn ElementSet> {
+    let nodes: Vec<_> = cells.iter().map(|cell| cell.0).collect();
+    let (none, no_mode) = ([zero; K], Mode { stretch: [zero; K], spin: [zero; 3] });
+    let at_rest = Unknowns {
+        strain: none,
+        change: none,
+        anchor: none,
+        load: no_mode,
+        measured: no_mode,
+        energy_model: [zero; 3],
+        constraint_model: [zero; 2],
+    };
+    let pieces = Patch::cut(&nodes, rest.len(), T::WIDTH).into_par_iter().map(|patch| {
+        let (rest, count) = (patch.copy_of(rest), patch.corners.len());
+        let tangent = |(corners, cells): (&Corners<N>, &[Cell<N>])| {
+            let lanes = |value: &dyn Fn(&Fabric<f64>) -> f64| {
+                let mut register = zero;
+                for (lane, slot) in register.lanes_mut().iter_mut().enumerate() {
+                    *slot = value(&cells[lane.min(cells.len() - 1)].1);
+                }
+                register
+            };
+            let moduli = Moduli { mu: lanes(&|f| f.moduli.mu), lambda: lanes(&|f| f.moduli.lambda) };
+            let fabric = Fabric { moduli, shares: each!(|i| lanes(&|f| f.shares[i])) };
+            zero.run(
+                #[inline(always)]
+                || {
+                    let rest = corners.gather(zero, &rest);
+                    let element = E::new(&rest, fabric);
+                    Tangent { element, frame: element.measure(&rest).0, spin_stiffness: [zero; 6] }
+                },
+            )
+        };
+        Piece {
+            tangents: patch
+                .corners
+                .iter()
+                .zip(cells[patch.elements.clone()].chunks(T::WIDTH))
+                .map(tangent)
+                .collect(),
+            unknowns: vec![at_rest; count],
+            hessians: vec![zero; count * Register::<T, E, N, K>::hessian_length(model)],
+            stencil: Stencil::new(&patch, if lumped { E::OWN_NODES } else { N }),
+            forces: Box::new(ZEROS),
+            total: Trial::default(),
+            patch,
+        }
+    });
+    let law = Law { model, damping_rate: 0.0 };
+    Box::new(Packed { zero, law, lumped, aligned: false, taken: None, pieces: pieces.collect() })
+}
+
+impl<T: Real, E: Element<T, N, K>, const N: usize, const K: usize> Piece<T, E, N, K> {
+    /// Runs `kernel` on each register, with SIMD switched on.
+    #[inline(always)]
+    fn visit(
+        &mut self,
+        zero: T,
+        law: Law,
+        reads: Reads,
+        inputs: [Option<&[Vec3]>; 2],
+        mut kernel: impl FnMut(Visit<T, E, N, K>),
+    ) {
+        let Self { patch, tangents, unknowns, hessians, forces, total, .. } = self;
+        let (first, second);
+        let mut copies = [&ZEROS; 2];
+        if let Some(values) = inputs[0] {
+            first = patch.copy_of(values);
+            copies[0] = &first;
+        }
+        if let Some(values) = inputs[1] {
+            second = patch.copy_of(values);
+            copies[1] = &second;
+        }
+        let length = hessians.len() / tangents.len().max(1);
+        zero.run(
+            #[inline(always)]
+            || {
+                for index in 0..tangents.len() {
+                    let next = index + 1;
+                    if next < tangents.len() {
+                        prefetch(&tangents[next..=next]);
+                        prefetch(&hessians[next * length..][..length]);
+                        if reads == Reads::Unknowns {
+                            prefetch(&unknowns[next..=next]);
+                        }
+                    }
+                    let (tangent, unknowns) = (&mut tangents[index], &mut unknowns[index]);
+                    let register = Register {
+                        law,
+                        tangent,
+                        unknowns,
+                        hessian: &mut hessians[index * length..][..length],
+                    };
+                    kernel(Visit { register, corners: &patch.corners[index], inputs: copies, forces, total });
+                }
+            },
+        );
+    }
+}
+
+impl<T: Real, E: Element<T, N, K>, const N: usize, const K: usize> Packed<T, E, N, K> {
+    fn pieces(&mut self) -> impl IndexedParallelIterator<Item = &mut Piece<T, E, N, K>> {
+        let together = if self.count() < SMALLEST_SHARED { usize::MAX } else { 1 };
+        self.pieces.par_iter_mut().with_min_len(together)
+    }
+
+    /// Runs `kernel` on every register. It may gather from `inputs`, scatter to `output` and add to the total.
+    #[inline(always)]
+    fn sweep(
+        &mut self,
+        reads: Reads,
+        inputs: [Option<&[Vec3]>; 2],
+        output: Option<&mut [Vec3]>,
+        kernel: impl Fn(Visit<T, E, N, K>) + Sync + Copy,
+    ) -> Trial {
+        let (zero, law, scatters) = (self.zero, self.law, output.is_some());
+        self.pieces().for_each(|piece| {
+            if scatters {
+                *piece.forces = ZEROS;
+            }
+            piece.total = Trial::default();
+            piece.visit(zero, law, reads, inputs, kernel);
+        });
+        if let Some(output) = output {
+            self.pieces.iter().for_each(|piece| piece.patch.add_to(output, &piece.forces));
+        }
+        self.pieces.iter().map(|piece| piece.total).sum()
+    }
+
+    /// An array of one value of each element.
+    fn collect(&mut self, value: impl Fn(&Unknowns<T, K>) -> [T; K] + Sync) -> Vec<f64> {
+        let mut array = vec![0.0; self.values()];
+        let mut rest = &mut array[..];
+        let length = |piece: &Piece<T, E, N, K>| array_length(piece.patch.elements.len(), K);
+        let parts: Vec<_> = self.pieces.iter().map(|piece| rest.split_off_mut(..length(piece))).collect();
+        self.pieces().zip(parts).for_each(|(piece, part)| {
+            let part = part.expect("patches start on a block");
+            for (index, values) in piece.unknowns.iter().map(&value).enumerate() {
+                (0..K).for_each(|k| {
+                    part[place(index * T::WIDTH, k, K)..][..T::WIDTH].copy_from_slice(values[k].lanes())
+                });
+            }
+        });
+        array
+    }
+}
+
+impl<T: Real, E: Element<T, N, K>, const N: usize, const K: usize> ElementSet for Packed<T, E, N, K> {
+    fn count(&self) -> usize {
+        self.pieces.last().map_or(0, |piece| piece.patch.elements.end)
+    }
+
+    fn values(&self) -> usize {
+        array_length(self.count(), K)
+    }
+
+    fn strains_of(&mut self, x: &[Vec3]) -> Vec<f64> {
+        let none = &vec![0.0; self.values()];
+        self.load(Past {
+            strains: none,
+            stresses: none,
+            earlier: none,
+            lead: 0.0,
+            carry: 0.0,
+            damping_rate: 0.0,
+        });
+        self.measure(x);
+        self.collect(|unknowns| unknowns.measured.stretch)
+    }
+
+    fn load(&mut self, past: Past) {
+        (self.law.damping_rate, self.taken) = (past.damping_rate, None);
+        let zero = self.zero;
+        self.pieces().for_each(|piece| {
+            zero.run(
+                #[inline(always)]
+                || {
+                    for (first, unknowns) in
+                        piece.patch.elements.clone().step_by(T::WIDTH).zip(&mut piece.unknowns)
+                    {
+                        let arrays = [past.strains, past.earlier, past.stresses];
+                        let [now, earlier, stress]: [[T; K]; 3] =
+                            each!(|array, k| zero.read(&arrays[array][place(first, k, K)..]));
+                        unknowns.strain = each!(|k| now[k] + (now[k] - earlier[k]) * past.lead);
+                        unknowns.anchor = each!(|k| now[k] + (now[k] - earlier[k]) * past.carry);
+                        unknowns.change = [zero; K];
+                        unknowns.load = Mode { stretch: stress, spin: [zero; 3] };
+                    }
+                },
+            );
+        });
+    }
+
+    fn store(&mut self) -> [Vec<f64>; 2] {
+        let step = self.taken.unwrap_or(0.0);
+        let strain = |unknowns: &Unknowns<T, K>| {
+            let mut strain = unknowns.strain;
+            for (values, changes) in strain.iter_mut().zip(&unknowns.change) {
+                values
+                    .lanes_mut()
+                    .iter_mut()
+                    .zip(changes.lanes())
+                    .for_each(|(value, change)| *value += change * step);
+            }
+            strain
+        };
+        [self.collect(strain), self.collect(|unknowns| unknowns.load.stretch)]
+    }
+
+    fn measure(&mut self, x: &[Vec3]) {
+        self.try_step(None, Some(x), self.taken.unwrap_or(0.0));
+    }
+
+    fn align(&mut self, x: &[Vec3], alpha: f64) {
+        let (zero, step) = (self.zero, self.taken.unwrap_or(1.0));
+        self.aligned = true;
+        self.sweep(
+            Reads::Unknowns,
+            [Some(x), None],
+            None,
+            #[inline(always)]
+            |Visit { mut register, corners, inputs: [x, _], .. }| {
+                register.align(&corners.gather(zero, x), register.strain_at(step), alpha);
+            },
+        );
+    }
+
+    fn linearize(&mut self, x: Option<&[Vec3]>, gradient: &mut [Vec3]) {
+        self.aligned &= x.is_none();
+        let (zero, aligned, taken) = (self.zero, self.aligned, self.taken.take());
+        self.sweep(
+            Reads::Unknowns,
+            [x, None],
+            Some(gradient),
+            #[inline(always)]
+            |Visit { mut register, corners, inputs, forces, .. }| {
+                if let Some(step) = taken {
+                    register.unknowns.strain = register.strain_at(step);
+                }
+                if x.is_some() {
+                    register.measure(&corners.gather(zero, inputs[0]), register.unknowns.strain);
+                }
+                corners.scatter(&register.linearize(aligned), forces);
+            },
+        );
+    }
+
+    fn multiply(&mut self, dx: &[Vec3], product: &mut [Vec3]) {
+        let zero = self.zero;
+        self.sweep(
+            Reads::Tangents,
+            [Some(dx), None],
+            Some(product),
+            #[inline(always)]
+            |Visit { register, corners, inputs: [dx, _], forces, .. }| {
+                corners.scatter(&register.multiply(&corners.gather(zero, dx)), forces);
+            },
+        );
+    }
+
+    fn try_step(&mut self, dx: Option<&[Vec3]>, x: Option<&[Vec3]>, step: f64) -> Trial {
+        let zero = self.zero;
+        self.aligned &= x.is_none();
+        self.sweep(
+            Reads::Unknowns,
+            [dx, x],
+            None,
+            #[inline(always)]
+            |Visit { mut register, corners, inputs, total, .. }| {
+                if dx.is_some() {
+                    let [curvature, gap_squared] = register.follow(&corners.gather(zero, inputs[0]));
+                    total.curvature += corners.total(curvature);
+                    total.first_gap_squared += corners.total(gap_squared);
+                }
+                if x.is_some() {
+                    register.measure(&corners.gather(zero, inputs[1]), register.strain_at(step));
+                }
+                let [excess, gap_squared, strain_error] = register.judge(step, x.is_some());
+                total.excess += corners.total(excess);
+                total.gap_squared += corners.total(gap_squared);
+                total.strain_error += corners.total(strain_error);
+            },
+        )
+    }
+
+    fn advance(&mut self, step: f64) {
+        self.taken = Some(step);
+    }
+
+    fn is_lumped(&self) -> bool {
+        self.lumped
+    }
+
+    fn couplings(&self, visit: &mut dyn FnMut(u32, u32)) {
+        for Piece { patch, stencil, .. } in &self.pieces {
+            stencil.pairs(&patch.nodes).for_each(|[a, b]| visit(a, b));
+        }
+    }
+
+    fn assemble(&mut self, matrix: &mut BlockMatrix, first_node: u32) {
+        let (zero, law, lumped, pattern) = (self.zero, self.law, self.lumped, matrix.pattern.clone());
+        let blocks_of = |piece: &mut Piece<T, E, N, K>| {
+            let stencil = std::mem::take(&mut piece.stencil);
+            let mut sums = stencil.sums();
+            piece.visit(
+                zero,
+                law,
+                Reads::Tangents,
+                [None; 2],
+                #[inline(always)]
+                |Visit { register, corners, .. }| {
+                    sums.add(
+                        zero,
+                        corners.live,
+                        #[inline(always)]
+                        |dx| {
+                            if E::OWN_NODES < N && lumped {
+                                let forces = register.tangent.element.lumped(&register.tangent.frame, dx);
+                                each!(|node, axis| forces[node][axis] * (1.0 + law.damping_rate))
+                            } else {
+                                register.multiply(dx)
+                            }
+                        },
+                    );
+                },
+            );
+            let blocks = sums.placed(&piece.patch.nodes, first_node, &pattern);
+            piece.stencil = stencil;
+            blocks
+        };
+        for pieces in self.pieces.chunks_mut(ASSEMBLED_TOGETHER) {
+            for (slot, block) in pieces.par_iter_mut().map(blocks_of).collect::<Vec<_>>().iter().flatten() {
+                matrix.blocks[*slot] += block;
+            }
+        }
+    }
+}

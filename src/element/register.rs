@@ -1,0 +1,192 @@
+//! The mixed method's arithmetic on one register of elements, of any kind.
+
+use super::{Element, Mode};
+use crate::Model;
+use crate::material::Energy;
+use crate::simd::Real;
+use crate::simd::small::*;
+
+/// The elastic law with its viscosity, which in one step is the energy `damping_rate` · ψ(s − anchor)
+/// of the linear law.
+#[derive(Clone, Copy)]
+pub(super) struct Law {
+    pub model: Model,
+    pub damping_rate: f64,
+}
+
+/// What a product with the stiffness matrix reads, kept apart from the rest so that it streams.
+#[derive(Clone, Copy)]
+pub(super) struct Tangent<T: Real, E: Element<T, N, K>, const N: usize, const K: usize> {
+    pub element: E,
+    pub frame: E::Frame,
+    /// K: the stiffness against spin, made positive and packed.
+    pub spin_stiffness: [T; 6],
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Unknowns<T, const K: usize> {
+    /// s, and Δs.
+    pub strain: [T; K],
+    pub change: [T; K],
+    /// The strains at which the integrator would find a strain rate of zero.
+    pub anchor: [T; K],
+    /// σ and the torque. From `linearize` until `follow` it holds the energy's gradient g instead.
+    pub load: Mode<T, K>,
+    /// e(x), and the spin that a fixed rotation leaves over.
+    pub measured: Mode<T, K>,
+    /// Along the step, the coefficients of the quadratic models of the energy and of σ·gap.
+    pub energy_model: [T; 3],
+    pub constraint_model: [T; 2],
+}
+
+/// Kernels are bound by memory, so this is no larger than it must be, and each pass does all that it can.
+pub(super) struct Register<'a, T: Real, E: Element<T, N, K>, const N: usize, const K: usize> {
+    pub law: Law,
+    pub tangent: &'a mut Tangent<T, E, N, K>,
+    pub unknowns: &'a mut Unknowns<T, K>,
+    /// The lower triangle of H, the energy's Hessian at s made positive. Empty if the law is quadratic.
+    pub hessian: &'a mut [T],
+}
+
+impl<T: Real, E: Element<T, N, K>, const N: usize, const K: usize> Register<'_, T, E, N, K> {
+    /// How many numbers of H a register keeps.
+    pub fn hessian_length(model: Model) -> usize {
+        if E::STRETCHES && model == Model::NeoHookean { K * (K + 1) / 2 } else { 0 }
+    }
+
+    #[inline(always)]
+    fn is_quadratic(&self) -> bool {
+        !E::STRETCHES || self.hessian.is_empty()
+    }
+
+    #[inline(always)]
+    fn energy(&self, strain: [T; K]) -> Energy<T, K> {
+        let (element, rate) = (&self.tangent.element, self.law.damping_rate);
+        let elastic = element.energy(self.law.model, strain);
+        if rate == 0.0 {
+            return elastic;
+        }
+        let viscous = element.energy(Model::Corotational, sub(strain, self.unknowns.anchor));
+        Energy {
+            value: elastic.value + viscous.value * rate,
+            gradient: each!(|i| elastic.gradient[i] + viscous.gradient[i] * rate),
+            hessian: each!(|i, j| elastic.hessian[i][j] + viscous.hessian[i][j] * rate),
+        }
+    }
+
+    /// H and K times a change of shape.
+    #[inline(always)]
+    fn resistance(&self, Mode { stretch, spin }: Mode<T, K>) -> Mode<T, K> {
+        let stretch = if self.is_quadratic() {
+            let linear = self.tangent.element.energy(Model::Corotational, stretch).gradient;
+            each!(|i| linear[i] * (1.0 + self.law.damping_rate))
+        } else {
+            let lower = &self.hessian[..K * (K + 1) / 2];
+            each!(|i| dot(each!(|j| lower[i.max(j) * (i.max(j) + 1) / 2 + i.min(j)]), stretch))
+        };
+        Mode {
+            stretch,
+            spin: if E::STRETCHES { apply(&unpacked(self.tangent.spin_stiffness), spin) } else { spin },
+        }
+    }
+
+    /// (DᵀHD + ΩᵀKΩ) dx
+    #[inline(always)]
+    pub fn multiply(&self, dx: &[Vector<T>; N]) -> [Vector<T>; N] {
+        let Tangent { element, frame, .. } = &*self.tangent;
+        element.forces(frame, self.resistance(element.rates(frame, dx)))
+    }
+
+    /// s + `step` · Δs
+    #[inline(always)]
+    pub fn strain_at(&self, step: f64) -> [T; K] {
+        each!(|i| self.unknowns.strain[i] + self.unknowns.change[i] * step)
+    }
+
+    /// Finds the frame and e(x), for positions that go with the strains `near`.
+    #[inline(always)]
+    pub fn measure(&mut self, x: &[Vector<T>; N], near: [T; K]) {
+        let (frame, strain) = self.tangent.element.measure(x);
+        self.tangent.frame = frame;
+        self.unknowns.measured = Mode { stretch: E::continued(strain, near), spin: [near[0].zero(); 3] };
+    }
+
+    /// In place of [`Self::measure`], the paper's local step, with the penalty β = `alpha` · |Λ|.
+    #[inline(always)]
+    pub fn align(&mut self, x: &[Vector<T>; N], strain: [T; K], alpha: f64) {
+        let (Tangent { element, frame, .. }, Mode { stretch: stress, spin: torque }) =
+            (&mut *self.tangent, self.unknowns.load);
+        // The paper's β is 0 where Λ is. With this floor a rotation never overshoots twofold.
+        let size = (dot(stress, stress) + dot(torque, torque)).root();
+        let compliance = (size * alpha).larger(element.shear() * 2.0 + TINY).inverse();
+        let pull = Mode { stretch: scale(stress, compliance), spin: scale(torque, compliance) };
+        let measured;
+        (*frame, measured) = element.align(x, frame, strain, pull);
+        self.unknowns.measured = Mode { stretch: E::continued(measured.stretch, strain), ..measured };
+    }
+
+    /// Expands the energy about s and the constraint about x. Returns Dᵀ(g + H·gap).
+    #[inline(always)]
+    pub fn linearize(&mut self, aligned: bool) -> [Vector<T>; N] {
+        let Unknowns { strain, measured, load: Mode { stretch: stress, .. }, .. } = *self.unknowns;
+        let (energy, shear) = (self.energy(strain), self.tangent.element.shear());
+        if !self.is_quadratic() {
+            let (hessian, lower) =
+                (made_definite(&energy.hessian, shear * 0.25), &mut self.hessian[..K * (K + 1) / 2]);
+            for i in 0..K {
+                for j in 0..=i {
+                    lower[i * (i + 1) / 2 + j] = hessian[i][j];
+                }
+            }
+        }
+        let Tangent { element, frame, spin_stiffness } = &mut *self.tangent;
+        if E::STRETCHES && aligned {
+            // The paper's Tikhonov term, on the skew directions alone. They are at rest once the
+            // rotations have converged, so this only has to outweigh the stress.
+            let stiffness = (length(stress) * 3.0).larger(shear * 0.02).smaller(shear * 4.0);
+            *spin_stiffness = each!(|i| if i < 3 { stiffness } else { shear.zero() });
+        } else if E::STRETCHES {
+            *spin_stiffness = packed(&positive_part(&element.geometric_stiffness(frame, stress)));
+        }
+        (self.unknowns.energy_model[0], self.unknowns.load.stretch) = (energy.value, energy.gradient);
+        let mut load = self.resistance(Mode { stretch: sub(measured.stretch, strain), ..measured });
+        load.stretch = add(load.stretch, energy.gradient);
+        self.tangent.element.forces(&self.tangent.frame, load)
+    }
+
+    /// Finds Δs = gap + D dx, and σ = g + H Δs. Returns the model's curvature along the step, and gap².
+    #[inline(always)]
+    pub fn follow(&mut self, dx: &[Vector<T>; N]) -> [T; 2] {
+        let Unknowns { strain, measured, load: Mode { stretch: gradient, .. }, .. } = *self.unknowns;
+        let (rates, gap) =
+            (self.tangent.element.rates(&self.tangent.frame, dx), sub(measured.stretch, strain));
+        let change = Mode { stretch: add(gap, rates.stretch), spin: add(measured.spin, rates.spin) };
+        let load = self.resistance(change);
+        let (stretching, turning) = (dot(change.stretch, load.stretch), dot(change.spin, load.spin));
+        let unknowns = &mut *self.unknowns;
+        unknowns.change = change.stretch;
+        unknowns.load = Mode { stretch: add(gradient, load.stretch), ..load };
+        unknowns.energy_model = [unknowns.energy_model[0], dot(gradient, change.stretch), stretching * 0.5];
+        unknowns.constraint_model = [dot(unknowns.load.stretch, gap), turning * 0.5];
+        [stretching + turning, dot(gap, gap)]
+    }
+
+    /// At a `step`: how far the mixed Lagrangian lies above its model, gap², and the error in strain, which
+    /// adds how far the law may have strayed from its own model. The constraint counts if it was `measured` there.
+    #[inline(always)]
+    pub fn judge(&self, step: f64, measured: bool) -> [T; 3] {
+        let (strain, unknowns) = (self.strain_at(step), &*self.unknowns);
+        let gap = sub(unknowns.measured.stretch, strain);
+        let (mut excess, mut stray) = (gap[0].zero(), gap[0].zero());
+        if !self.is_quadratic() {
+            let [value, slope, curvature] = unknowns.energy_model;
+            excess += self.energy(strain).value - (value + (slope + curvature * step) * step);
+            stray = dot(unknowns.change, unknowns.change) * (step * step);
+        }
+        if measured {
+            let [closing, turning] = unknowns.constraint_model;
+            excess += dot(unknowns.load.stretch, gap) - closing * (1.0 - step) - turning * (step * step);
+        }
+        [excess, dot(gap, gap), length(gap) + stray]
+    }
+}
