@@ -131,8 +131,7 @@ typedef struct SuppleVec3 {
 
 /// An array of yours that the library reads. An item is a vector of three adjacent numbers, or one
 /// number where the function says so. Items need no alignment, and may lie among other data:
-///
-///     SuppleInput positions = {&vertices[0].position, count, sizeof vertices[0], SUPPLE_SCALAR_FLOAT};
+/// `SuppleInput positions = {&vertices[0].position, count, sizeof vertices[0], SUPPLE_SCALAR_FLOAT};`
 typedef struct SuppleInput {
     /// The first item.
     const void *data;
@@ -292,7 +291,7 @@ typedef struct SuppleSettings {
     SuppleVec3 gravity;
     /// The air's velocity in m/s. It acts on bodies whose material has drag.
     SuppleVec3 wind;
-    /// A substep has converged when an iteration moves a body by less than this times its size.
+    /// A substep has converged when the error in each body is less than this times its size.
     double tolerance;
     SuppleMethod method;
     SuppleIntegrator integrator;

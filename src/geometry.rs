@@ -60,11 +60,11 @@ pub(crate) fn edge_covariances(
     to: &[Vec3],
 ) -> Vec<Matrix3<f64>> {
     let mut covariances = vec![Matrix3::zeros(); from.len()];
-    for (a, b) in edges.map(|(a, b)| (a as usize, b as usize)) {
+    edges.map(|(a, b)| (a as usize, b as usize)).for_each(|(a, b)| {
         let outer = (to[a] - to[b]) * (from[a] - from[b]).transpose();
         covariances[a] += outer;
         covariances[b] += outer;
-    }
+    });
     covariances
 }
 

@@ -26,6 +26,7 @@ mod geometry;
 mod linear;
 mod links;
 mod material;
+mod memory;
 mod mesh;
 mod options;
 mod report;

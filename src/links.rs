@@ -84,6 +84,14 @@ impl Links {
             .sum()
     }
 
+    /// How hard they resist a translation of the nodes that are `moved`.
+    pub fn stiffness_against_shift(&self, moved: &[bool]) -> Matrix3<f64> {
+        let share = |link| {
+            self.terms(link).iter().filter(|term| moved[term.0 as usize]).map(|term| term.1).sum::<f64>()
+        };
+        self.links.iter().map(|link| link.stiffness * share(link).powi(2)).sum()
+    }
+
     /// The trace of what the links add to each node's diagonal block.
     pub fn stiffness_by_node(&self, nodes: usize) -> Vec<f64> {
         let mut totals = vec![0.0; nodes];

@@ -82,7 +82,7 @@ pub struct Settings {
     /// Equal parts into which a step is cut. Default: none given, so that steps are shortened only
     /// while an impact or a vibration calls for it.
     pub substeps: Option<u32>,
-    /// A substep has converged when an iteration moves a body by less than this times its size.
+    /// A substep has converged when the error in each body is less than this times its size.
     /// Default: 1e-4.
     pub tolerance: f64,
     /// The most iterations in a substep. A low cap bounds the cost and stays stable. Default: 50.
@@ -137,7 +137,7 @@ pub struct BodyOptions {
     /// What the body is made of.
     pub material: Material,
     /// Cells along the longest side of the lattice that fills a surface. More shows finer
-    /// deformation and takes longer. Default: from a budget of elements, and at least 24.
+    /// deformation and takes longer. Default: from a budget of elements.
     pub resolution: Option<u32>,
     /// Whether the body collides with itself. Default: on for shells and rods, off for solids.
     pub self_collision: Option<bool>,

@@ -88,7 +88,7 @@ pub struct SuppleSettings {
     pub gravity: SuppleVec3,
     /// The air's velocity in m/s. It acts on bodies whose material has drag.
     pub wind: SuppleVec3,
-    /// A substep has converged when an iteration moves a body by less than this times its size.
+    /// A substep has converged when the error in each body is less than this times its size.
     pub tolerance: f64,
     pub method: MaybeUninit<SuppleMethod>,
     pub integrator: MaybeUninit<SuppleIntegrator>,

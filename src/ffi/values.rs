@@ -65,8 +65,7 @@ mirror!(SuppleScalar = SuppleScalar { Float(SuppleScalar::Float), Double(SuppleS
 
 /// An array of yours that the library reads. An item is a vector of three adjacent numbers, or one
 /// number where the function says so. Items need no alignment, and may lie among other data:
-///
-///     SuppleInput positions = {&vertices[0].position, count, sizeof vertices[0], SUPPLE_SCALAR_FLOAT};
+/// `SuppleInput positions = {&vertices[0].position, count, sizeof vertices[0], SUPPLE_SCALAR_FLOAT};`
 #[repr(C)]
 #[derive(Clone, Copy, Debug)]
 pub struct SuppleInput {

@@ -9,9 +9,9 @@ use serde::{Deserialize, Serialize};
 use super::cholesky::{Elimination, Structure};
 use super::direct::{self, Direct};
 use super::graph::Graph;
-use super::memory::require_room;
 use super::multilevel::{self, Coarsening, Cycle, Modes};
 use super::{BlockMatrix, Pattern};
+use crate::memory::require_room;
 use crate::{Result, Vec3};
 
 /// How much work a pattern's ordering deserves.
@@ -67,7 +67,7 @@ impl Analysis {
             let greedy = Elimination::greedy(&graph);
             let chosen = select(&graph, &greedy, levels.last().map(|level| level.aggregated()).as_deref());
             if chosen.contains(&true) {
-                require_room(LEVEL_BYTES * pattern.blocks() as u64, pattern.nodes())?;
+                require_room(LEVEL_BYTES * pattern.blocks() as u64, pattern.nodes(), "nodes")?;
                 let level = Coarsening::new(pattern, &graph, &chosen);
                 if level.coarse.nodes() < pattern.nodes() {
                     levels.push(Arc::new(level));

@@ -11,7 +11,7 @@ mod direct;
 mod graph;
 mod inverse;
 mod matrix;
-mod memory;
+
 mod multilevel;
 #[cfg(test)]
 mod tests;

@@ -6,6 +6,7 @@ use super::Solver;
 use super::world::points;
 use crate::body::{Body, Instant, Motion};
 use crate::error::{require, require_finite};
+use crate::memory::require_room_for_elements;
 use crate::mesh::{Cells, Layout};
 use crate::{BodyId, BodyOptions, Kind, Mesh, Point, Result, Vec3};
 
@@ -33,7 +34,9 @@ impl Solver {
         require_finite("velocity", &options.velocity)?;
         require_finite("angular_velocity", &options.angular_velocity)?;
         let id = BodyId(self.world.next_id()?);
-        let body = Body::new(id, self.threads.run(lay_out)?, options);
+        let layout = self.threads.run(lay_out)?;
+        require_room_for_elements(layout.cells.corners().count())?;
+        let body = Body::new(id, layout, options);
 
         let (nodes, masses) = (&body.layout.nodes, body.node_masses());
         let moment: Vec3 = nodes.iter().zip(&masses).map(|(node, &mass)| (node - nodes[0]) * mass).sum();

@@ -72,5 +72,7 @@ impl Drop for Threads {
     fn drop(&mut self) {
         self.pool = None;
         self.workers.drain(..).for_each(|worker| _ = worker.join());
+        // Rayon's queues leave a record of each worker, which is freed only some epochs later.
+        (0..8).for_each(|_| crossbeam_epoch::pin().flush());
     }
 }

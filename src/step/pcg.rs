@@ -84,6 +84,10 @@ impl ConjugateGradients {
         Some((last / first).powf(1.0 / span as f64).min(0.9))
     }
 
+    pub fn residual(&self) -> &[Vec3] {
+        &self.residual
+    }
+
     /// What the iterations since the last restart have taken off the squared error.
     pub fn gained(&self) -> f64 {
         self.gains.iter().sum()

@@ -2,6 +2,7 @@
 #![cfg(feature = "command")]
 
 mod examples;
+mod formats;
 mod keys;
 mod output;
 mod refusals;

@@ -162,8 +162,22 @@ def test_every_part_of_a_scene_and_any_name_arrive(tmp_path):
         "sphere": {"center": [-5, 0, 0], "radius": 0.5},
     }
     written = supple.Mesh.read(tmp_path / "shot" / keys["body"][1]["mesh"])
-    for part in ("vertices", "tetrahedra", "corners", "lines"):
+    for part in ("vertices", "tetrahedra"):
         np.testing.assert_array_equal(getattr(written, part), getattr(everything, part))
+
+
+@pytest.mark.parametrize(("kind", "faces", "lines"), [("solid", 0, 0), ("shell", 1, 0), ("rod", 0, 7)])
+def test_a_mixed_mesh_keeps_the_cells_that_its_kind_takes(tmp_path, kind, faces, lines):
+    points = np.vstack([CORNERS, [2, 2, 2]])
+    mesh = supple.Mesh(points, tetrahedra=[[0, 1, 2, 3]], faces=[[0, 1, 2]], lines=[[3, 4]])
+    scene = export.Scene(fps=FPS, bodies=[export.Body("a", mesh, kind=kind)])
+    bake(tmp_path, scene, [export.Frame(bodies=[export.BodyFrame(material=supple.Material())])] * 2)
+    written = supple.Mesh.read(tmp_path / "shot" / keys_of(tmp_path)["body"][0]["mesh"])
+    with supple.Solver() as solver:
+        direct, exported = (solver.add_body(each, kind=kind).elements() for each in (mesh, written))
+    assert (len(exported.face_sizes), len(exported.lines)) == (faces, lines)
+    for part in ("vertices", "tetrahedra", "corners", "lines"):
+        np.testing.assert_array_equal(getattr(exported, part), getattr(direct, part))
 
 
 def test_a_failed_export_leaves_the_last_one(tmp_path):

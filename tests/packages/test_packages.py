@@ -85,7 +85,7 @@ def check_pip_install(folder, env, source):
         run(python, Path(__file__).with_name("bake.py"), "bake", cwd=folder, env=bare).splitlines()[-1]
     )
     assert library.is_relative_to(folder.resolve())
-    assert "faer" in library.with_name("THIRD-PARTY.txt").read_text()
+    assert "nalgebra" in library.with_name("THIRD-PARTY.txt").read_text()
     assert library.with_name("py.typed").is_file()
 
 

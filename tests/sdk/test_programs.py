@@ -39,7 +39,8 @@ def test_programs_with_smaller_and_larger_structs_get_the_same_result(build, tmp
     older += "#define SETTINGS_LACK_THREADS\n"
 
     source, folder = PROGRAMS / "other_version.c", tmp_path / "other"
-    expected = run(build(source))
+    # Valgrind has fewer instruction sets, which round differently, so every run is under it.
+    expected = run(*VALGRIND, build(source))
     folder.mkdir()
     for text in (older, newer + "#define HAS_LATER_FIELDS\n"):
         (folder / "supple.h").write_text(text)

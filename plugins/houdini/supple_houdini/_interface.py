@@ -189,7 +189,7 @@ def _solver() -> list[hou.ParmTemplate]:
             "Tolerance",
             default.tolerance,
             (0, 0.01),
-            "A substep is done when an iteration moves a body by less than this times its size.",
+            "A substep is done when the error in each body is less than this times its size.",
         ),
         _integer("maxiterations", "Max Iterations", default.max_iterations, (1, 200), "In each substep."),
         _integer(

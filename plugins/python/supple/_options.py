@@ -41,7 +41,7 @@ class Settings:
     substeps: int | None = field(default_factory=_default("substeps"))
     """Equal parts into which a step is cut. With None, steps are shortened only when they need it."""
     tolerance: float = field(default_factory=_default("tolerance"))
-    """A substep has converged when an iteration moves a body by less than this times its size."""
+    """A substep has converged when the error in each body is less than this times its size."""
     max_iterations: int = field(default_factory=_default("max_iterations"))
     """The most iterations in a substep. A low cap bounds the cost and stays stable."""
     inner_iterations: int = field(default_factory=_default("inner_iterations"))

@@ -19,6 +19,7 @@ import uuid
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import KW_ONLY, asdict, dataclass, field
+from itertools import combinations
 from pathlib import Path
 from typing import Any, Literal, TypeAlias
 
@@ -350,9 +351,9 @@ class _BodyRecord:
         rest = None if body.rest is None else shown.with_vertices(body.rest)
         self._start: _Table = {
             "name": body.name,
-            "mesh": _write_mesh(stem, body.mesh),
-            "skin": None if body.skin is None else _write_mesh(Path(f"{stem}-skin"), body.skin),
-            "rest": None if rest is None else _write_mesh(Path(f"{stem}-rest"), rest),
+            "mesh": _write_mesh(stem, body.mesh, body.kind),
+            "skin": None if body.skin is None else _write_mesh(Path(f"{stem}-skin"), body.skin, "shell"),
+            "rest": None if rest is None else _write_mesh(Path(f"{stem}-rest"), rest, body.kind),
         }
         for key in ("kind", "resolution", "velocity", "angular_velocity", "velocities"):
             self._start[key] = _plain(getattr(body, key))
@@ -382,7 +383,7 @@ class _ColliderRecord:
         self._keyframes = _Keyframes()
         self._positions = None
         if isinstance(shape, Mesh):
-            self._start["mesh"] = _write_mesh(stem, shape)
+            self._start["mesh"] = _write_mesh(stem, shape, "shell")
             self._positions = _Animation(Path(f"{stem}.pc2"), files, shape.vertices)
         else:
             self._start["plane" if isinstance(shape, Plane) else "sphere"] = _plain(vars(shape))
@@ -399,28 +400,27 @@ class _ColliderRecord:
         return self._start | {"animation": animation} | self._keyframes.keys()
 
 
-def _write_mesh(stem: Path, mesh: Mesh) -> str:
-    """As OBJ, or MEDIT if there are tetrahedra, with every digit. Returns the file's name."""
+def _write_mesh(stem: Path, mesh: Mesh, kind: str | None) -> str:
+    """As OBJ, or MEDIT if tetrahedra are all that this kind takes, with every digit. Returns the name."""
     vertices = [" ".join(map(repr, vertex)) for vertex in mesh.vertices.tolist()]
     corners, ends = (mesh.corners + 1).tolist(), np.cumsum(mesh.face_sizes).tolist()
     faces = [corners[start:end] for start, end in zip([0, *ends], ends, strict=False)]
     segments, tetrahedra = (mesh.lines + 1).tolist(), (mesh.tetrahedra + 1).tolist()
+    # The command reads nothing but the tetrahedra from a file that has them.
+    if kind == "shell" and faces:
+        tetrahedra = []
+    elif kind == "rod" and (faces or segments):
+        segments += [edge for cell in tetrahedra for edge in combinations(cell, 2)]
+        tetrahedra = []
 
     def rows(cells: Iterable[Sequence[int]]) -> list[str]:
         return [" ".join(map(str, cell)) for cell in cells]
 
     if tetrahedra:
-        fans = ([f[0], f[i - 1], f[i]] for f in faces if len(f) != 4 for i in range(2, len(f)))
-        blocks = {
-            "Vertices": vertices,
-            "Edges": rows(segments),
-            "Triangles": rows(fans),
-            "Quadrilaterals": rows(face for face in faces if len(face) == 4),
-            "Tetrahedra": rows(tetrahedra),
-        }
+        blocks = {"Vertices": vertices, "Tetrahedra": rows(tetrahedra)}
         path, lines = Path(f"{stem}.mesh"), ["MeshVersionFormatted 2", "Dimension 3"]
         for keyword, block in blocks.items():
-            lines += [keyword, str(len(block)), *(f"{row} 0" for row in block)] if block else []
+            lines += [keyword, str(len(block)), *(f"{row} 0" for row in block)]
         lines.append("End")
     else:
         blocks = {"v": vertices, "f": rows(faces), "l": rows(segments)}

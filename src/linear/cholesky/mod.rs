@@ -33,8 +33,8 @@ pub(super) use self::substitute::Quad;
 use self::substitute::{Stream, Substitution};
 pub(super) use self::tiles::{Fixed, Stored};
 use super::graph::Graph;
-use super::memory::require_room;
 use super::{BlockMatrix, Pattern};
+use crate::memory::require_room;
 use crate::{Result, Vec3};
 
 impl Structure {
@@ -42,7 +42,7 @@ impl Structure {
     pub fn new(pattern: &Pattern, graph: &Graph, elimination: &Elimination) -> Result<Self> {
         let blocks: u64 = elimination.heights.iter().map(|&height| u64::from(height) + 8).sum();
         // A factor in double precision, the working columns, and the factor that it replaces.
-        require_room(blocks * 9 * (8 + 4 + 4), pattern.nodes())?;
+        require_room(blocks * 9 * (8 + 4 + 4), pattern.nodes(), "nodes")?;
         Ok(Self::build(pattern, graph, elimination))
     }
 

@@ -6,6 +6,7 @@
 use nalgebra::Matrix3;
 
 use crate::error::require;
+use crate::memory::require_room_for_elements;
 use crate::mesh::cells::{area_vector, signed_volume};
 use crate::mesh::tree::Bounds;
 use crate::{Error, Result, Vec3};
@@ -16,7 +17,7 @@ const HIGHEST_RESOLUTION: u32 = 4096;
 pub(super) const MOST_TETRAHEDRA: usize = 5_000_000;
 
 /// The range of the default resolution.
-const DEFAULT_RESOLUTIONS: [u32; 2] = [24, 512];
+const DEFAULT_RESOLUTIONS: [u32; 2] = [8, 512];
 /// The default resolution rises while the fill has fewer tetrahedra than this.
 const BUDGET: f64 = 12_000.0;
 /// Too few cells across make a limb bend too stiffly, so a slender body may have up to the larger
@@ -85,6 +86,7 @@ impl Lattice {
         if lattice.tetrahedra(volume, shadows) > MOST_TETRAHEDRA as f64 {
             return Err(too_many_tetrahedra(lattice.resolution()));
         }
+        require_room_for_elements(lattice.tetrahedra(volume, shadows) as usize)?;
         Ok(lattice)
     }
 

@@ -161,7 +161,7 @@ fn the_default_resolution_keeps_to_its_budget() {
             layout.nodes.iter().filter(|node| node.y == 0.0 && node.z == 0.0).count() - 1,
         )
     };
-    assert_eq!(counts(Shape::block([0.0; 3], [1.0, 0.5, 0.5])), (5 * 24 * 12 * 12, 24));
+    assert_eq!(counts(Shape::block([0.0; 3], [1.0, 0.5, 0.5])), (5 * 20 * 10 * 10, 20));
     let (elements, along) = counts(Shape::block([0.0; 3], [1.0, 0.15, 0.15]));
     assert!((10_000..=12_000).contains(&elements) && along > 40);
     let (elements, along) = counts(Shape::block([0.0; 3], [1.0, 0.015, 0.015]));

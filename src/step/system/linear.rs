@@ -106,7 +106,24 @@ impl System<'_> {
             }
         }
         self.preconditioner.record(count, fresh);
+        self.balance_momentum(solver.residual(), dx);
         Ok(())
+    }
+
+    /// Removes the part of the error that is a translation of the whole group, so that a free group keeps
+    /// its momentum exactly, however rough the solve.
+    fn balance_momentum(&self, residual: &[Vec3], dx: &mut [Vec3]) {
+        if self.fixed.iter().any(|(_, target)| target.is_some()) {
+            return;
+        }
+        let nodes = || self.members.iter().flat_map(|member| member.nodes.clone());
+        let mut is_node = vec![false; dx.len()];
+        nodes().for_each(|node| is_node[node] = true);
+        let inertia = Matrix3::from_diagonal_element(nodes().map(|node| self.inertia[node]).sum());
+        if let Some(stiffness) = (inertia + self.links.stiffness_against_shift(&is_node)).cholesky() {
+            let shift = stiffness.solve(&nodes().map(|node| residual[node]).sum::<Vec3>());
+            nodes().for_each(|node| dx[node] += shift);
+        }
     }
 
     fn renew_preconditioner(&mut self, link_stiffness: &[f64]) -> Result<()> {

@@ -86,7 +86,7 @@ mod tests {
         fn forged_content_is_refused_or_is_no_larger_than_its_bytes(at in 0_usize..100, patch: [u8; 9]) {
             let mut bytes = example().encode();
             let start = SIGNATURE.len() + 8;
-            bytes[start + at..][..patch.len()].copy_from_slice(&patch);
+            bytes.iter_mut().skip(start + at).zip(patch).for_each(|(byte, forged)| *byte = forged);
             let checksum = crc32fast::hash(&bytes[start..]).to_le_bytes();
             bytes[start - 4..start].copy_from_slice(&checksum);
             if let Ok(checkpoint) = Checkpoint::decode(&bytes) {

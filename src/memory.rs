@@ -5,13 +5,20 @@ use crate::{Error, Result};
 /// Less than this is taken to fit, without asking the system.
 const SMALL: u64 = 1 << 28;
 
-/// Refuses a system of `nodes` nodes that needs `bytes`, if the process cannot have them.
-pub(super) fn require_room(bytes: u64, nodes: usize) -> Result<()> {
+/// What stepping takes for each element, with its share of the preconditioner.
+const ELEMENT_BYTES: u64 = 3000;
+
+pub(crate) fn require_room_for_elements(count: usize) -> Result<()> {
+    require_room(ELEMENT_BYTES * count as u64, count, "elements")
+}
+
+/// Refuses work on `count` `things` that needs `bytes`, if the process cannot have them.
+pub(crate) fn require_room(bytes: u64, count: usize, things: &str) -> Result<()> {
     if bytes < SMALL || (bytes <= installed() && can_reserve(bytes)) {
         return Ok(());
     }
     Err(Error::TooLarge(format!(
-        "solving for {nodes} nodes needs about {:.1} GB of memory, which is more than there is; use coarser meshes",
+        "solving for {count} {things} needs about {:.1} GB of memory, which is more than there is; use coarser meshes",
         bytes as f64 / 1e9
     )))
 }
