@@ -1,11 +1,15 @@
 //! Sums the matrices of a patch's elements, block by block.
 
 use nalgebra::Matrix3;
+use rayon::prelude::*;
 
 use super::patch::Patch;
-use crate::linear::Pattern;
+use crate::linear::{BlockMatrix, Pattern};
 use crate::simd::Real;
-use crate::simd::small::Vector;
+use crate::simd::small::{Vector, each, sub, transpose};
+
+/// Fewer blocks than this are not worth handing to another thread.
+const SMALLEST_SHARE: usize = 4000;
 
 /// The blocks of one patch, and which of them each element adds to.
 #[derive(Default)]
@@ -18,10 +22,16 @@ pub(super) struct Stencil {
     targets: Vec<u32>,
 }
 
-/// A [`Stencil`]'s blocks, as far as they have been summed.
+/// A [`Stencil`]'s blocks by columns, as far as they have been summed.
 pub(super) struct Sums<'a> {
     stencil: &'a Stencil,
     targets: std::slice::Iter<'a, u32>,
+    blocks: Vec<[[f64; 3]; 3]>,
+}
+
+/// Blocks of the lower triangle, and the slot of each in a matrix.
+pub(super) struct Placed {
+    slots: Vec<u32>,
     blocks: Vec<[[f64; 3]; 3]>,
 }
 
@@ -60,24 +70,31 @@ impl Stencil {
 }
 
 impl Sums<'_> {
-    /// Adds the next register, whose matrices are known by what they do to a motion.
+    /// Adds the next register, whose matrices are known by what they do to a motion. If they are `balanced`
+    /// they do nothing to a translation, and the last corner's block follows from the others.
     #[inline(always)]
     pub fn add<T: Real, const N: usize>(
         &mut self,
         zero: T,
         live: usize,
+        balanced: bool,
         multiply: impl Fn(&[Vector<T>; N]) -> [Vector<T>; N],
     ) {
-        let corners = self.stencil.corners.min(N);
-        for column in 0..corners {
-            let mut responses = [[[zero; 3]; N]; 3];
+        let last = self.stencil.corners.min(N) - 1;
+        let (mut responses, mut remainder) = ([[[zero; 3]; N]; 3], [[zero; 3]; 3]);
+        for column in 0..=last {
             for (axis, response) in responses.iter_mut().enumerate() {
-                let mut unit = [[zero; 3]; N];
-                unit[column][axis] = zero.constant(1.0);
-                *response = multiply(&unit);
+                if balanced && column == last {
+                    response[last] = remainder[axis];
+                } else {
+                    let mut unit = [[zero; 3]; N];
+                    unit[column][axis] = zero.constant(1.0);
+                    *response = multiply(&unit);
+                    remainder[axis] = sub(remainder[axis], response[last]);
+                }
             }
             for lane in 0..live.min(T::WIDTH) {
-                for (row, &target) in (column..corners).zip(&mut self.targets) {
+                for (row, &target) in (column..=last).zip(&mut self.targets) {
                     let block = &mut self.blocks[target as usize];
                     for j in 0..3 {
                         for i in 0..3 {
@@ -89,19 +106,35 @@ impl Sums<'_> {
         }
     }
 
-    /// Each block with its slot in a pattern, where the patch's `nodes` count from `first_node`.
-    pub fn placed(self, nodes: &[u32], first_node: u32, pattern: &Pattern) -> Vec<(usize, Matrix3<f64>)> {
-        let place = |(index, [row, column]): (usize, [u32; 2])| {
-            let own = self.stencil.blocks[index].1;
+    /// Finds each block's slot in a pattern, where the patch's `nodes` count from `first_node`.
+    pub fn placed(self, nodes: &[u32], first_node: u32, pattern: &Pattern) -> Placed {
+        let Self { stencil, mut blocks, .. } = self;
+        let mut slots = Vec::with_capacity(blocks.len());
+        for (([row, column], &(_, is_one_corner)), block) in
+            stencil.pairs(nodes).zip(&stencil.blocks).zip(&mut blocks)
+        {
             let slot = pattern.slot(first_node + row, first_node + column);
-            let block = Matrix3::from(self.blocks[index]);
-            let lower = match row.cmp(&column) {
-                std::cmp::Ordering::Less => block.transpose(),
-                std::cmp::Ordering::Equal if !own => block + block.transpose(),
-                _ => block,
-            };
-            (slot.expect("the pattern holds every coupling"), lower)
-        };
-        self.stencil.pairs(nodes).enumerate().map(place).collect()
+            slots.push(slot.expect("the pattern holds every coupling") as u32);
+            if row < column {
+                *block = transpose(block);
+            } else if row == column && !is_one_corner {
+                *block = each!(|i, j| block[i][j] + block[j][i]);
+            }
+        }
+        Placed { slots, blocks }
     }
+}
+
+/// Each thread adds to its own range of slots, so every sum has the order of the patches.
+pub(super) fn add_all(patches: &[Placed], matrix: &mut BlockMatrix) {
+    let share = matrix.blocks.len().div_ceil(rayon::current_num_threads()).max(SMALLEST_SHARE);
+    matrix.blocks.par_chunks_mut(share).enumerate().for_each(|(index, totals)| {
+        for Placed { slots, blocks } in patches {
+            for (&slot, block) in slots.iter().zip(blocks) {
+                if let Some(total) = totals.get_mut((slot as usize).wrapping_sub(index * share)) {
+                    *total += Matrix3::from(*block);
+                }
+            }
+        }
+    });
 }

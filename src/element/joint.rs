@@ -81,6 +81,7 @@ fn arms<T: Real>(x: &[Vector<T>; 5]) -> ([Arm<T>; 2], Matrix<T>) {
 impl<T: Real> Element<T, 5, 3> for Joint<T> {
     type Frame = Frame<T>;
     const STRETCHES: bool = false;
+    const HAS_DIRECTORS: bool = true;
 
     #[inline(always)]
     fn new(x: &[Vector<T>; 5], Fabric { moduli: Moduli { mu, lambda }, shares }: Fabric<T>) -> Self {

@@ -101,6 +101,9 @@ trait Element<T: Real, const N: usize, const K: usize>: Copy + Send + Sync + 'st
     /// Its first nodes, which other elements join already. The rest widen the matrix's pattern.
     const OWN_NODES: usize = N;
 
+    /// Whether some of its nodes are directions, which a translation leaves alone.
+    const HAS_DIRECTORS: bool = false;
+
     fn new(rest: &[Vector<T>; N], fabric: Fabric<T>) -> Self;
 
     /// The frame and the strains e(x).

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::assembly::Stencil;
+use super::assembly::{Stencil, add_all};
 use super::patch::{Corners, Local, Patch, ZEROS};
 use super::register::{Law, Register, Tangent, Unknowns};
 use super::set::{ElementSet, Past, Trial, array_length, place};
@@ -16,7 +16,7 @@ use crate::{Model, Vec3};
 /// Fewer elements than this are not worth handing to another thread.
 const SMALLEST_SHARED: usize = 1500;
 /// Patches whose blocks are held at once during assembly.
-const ASSEMBLED_TOGETHER: usize = 32;
+const ASSEMBLED_TOGETHER: usize = 256;
 
 /// What a pass needs from memory: the tangents, or the unknowns too.
 #[derive(Clone, Copy, PartialEq)]
@@ -345,6 +345,9 @@ impl<T: Real, E: Element<T, N, K>, const N: usize, const K: usize> ElementSet fo
                 total.excess += corners.total(excess);
                 total.gap_squared += corners.total(gap_squared);
                 total.strain_error += corners.total(strain_error);
+                total.worst_error = strain_error.lanes()[..corners.live]
+                    .iter()
+                    .fold(total.worst_error, |worst, &error| worst.max(error));
             },
         )
     }
@@ -378,6 +381,7 @@ impl<T: Real, E: Element<T, N, K>, const N: usize, const K: usize> ElementSet fo
                     sums.add(
                         zero,
                         corners.live,
+                        !E::HAS_DIRECTORS,
                         #[inline(always)]
                         |dx| {
                             if E::OWN_NODES < N && lumped {
@@ -395,9 +399,7 @@ impl<T: Real, E: Element<T, N, K>, const N: usize, const K: usize> ElementSet fo
             blocks
         };
         for pieces in self.pieces.chunks_mut(ASSEMBLED_TOGETHER) {
-            for (slot, block) in pieces.par_iter_mut().map(blocks_of).collect::<Vec<_>>().iter().flatten() {
-                matrix.blocks[*slot] += block;
-            }
+            add_all(&pieces.par_iter_mut().map(blocks_of).collect::<Vec<_>>(), matrix);
         }
     }
 }

@@ -43,6 +43,8 @@ pub(crate) struct Trial {
     pub gap_squared: f64,
     /// The size of that gap, and of the error of a law that is not quadratic.
     pub strain_error: f64,
+    /// The most that one element adds to that.
+    pub worst_error: f64,
 }
 
 impl Sum for Trial {
@@ -53,6 +55,7 @@ impl Sum for Trial {
             excess: a.excess + b.excess,
             gap_squared: a.gap_squared + b.gap_squared,
             strain_error: a.strain_error + b.strain_error,
+            worst_error: a.worst_error.max(b.worst_error),
         })
     }
 }

@@ -5,6 +5,7 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use super::*;
+use crate::linear::{BlockMatrix, Pattern};
 use crate::simd::small::{self, dot};
 
 const STEP: f64 = 1e-6;
@@ -140,6 +141,45 @@ proptest! {
                 nalgebra::Matrix3xX::from_columns(&forces)
             });
             prop_assert!(scalar.norm() > 0.0 && (narrow - &scalar).norm().max((wide - &scalar).norm()) < 1e-6 * scalar.norm());
+        }
+    }
+}
+
+#[test]
+fn the_assembled_matrix_is_the_one_that_products_apply() {
+    fn cells<const N: usize>() -> Vec<Cell<N>> {
+        (0..9).map(|cell| (std::array::from_fn(|corner| (cell + corner as u32) % 6), FABRIC)).collect()
+    }
+    let rest = REST.map(Vec3::from);
+    let x = rest.map(|node| node * 1.1 + node.component_mul(&node).yzx() * 0.1);
+    let groups = [
+        Group::Tetrahedra(cells()),
+        Group::Triangles(cells()),
+        Group::Bends(cells(), false),
+        Group::Segments(cells()),
+        Group::Joints(cells()),
+    ];
+    for group in groups {
+        let (mut set, mut pairs) = (group.pack(Model::NeoHookean, &rest, 8), Vec::new());
+        let strains = &set.strains_of(&x);
+        set.load(Past {
+            strains,
+            stresses: strains,
+            earlier: strains,
+            lead: 0.0,
+            carry: 0.0,
+            damping_rate: 0.1,
+        });
+        set.linearize(Some(&x), &mut [Vec3::zeros(); 6]);
+        set.couplings(&mut |a, b| pairs.push((a, b)));
+        let mut matrix = BlockMatrix::zeros(Pattern::new(6, pairs).into());
+        set.assemble(&mut matrix, 0);
+        for ((row, column), block) in matrix.pattern.pairs().zip(&matrix.blocks) {
+            let (mut motion, mut product) = ([Vec3::zeros(); 6], [Vec3::zeros(); 6]);
+            motion[column as usize] = Vec3::new(0.3, -0.7, 1.0);
+            set.multiply(&motion, &mut product);
+            let difference = block * motion[column as usize] - product[row as usize];
+            assert!(difference.norm() < 1e-9 * product[column as usize].norm(), "block {row}, {column}");
         }
     }
 }

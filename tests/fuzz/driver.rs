@@ -5,7 +5,7 @@
 mod targets;
 
 #[cfg(fuzzing)]
-libfuzzer_sys::fuzz_target!(init: write_seeds(), |bytes: &[u8]| _ = targets::read(&target(), bytes));
+libfuzzer_sys::fuzz_target!(init: write_seeds(), |bytes: &[u8]| drop(targets::read(&target(), bytes)));
 
 fn target() -> String {
     std::env::var("FUZZ_TARGET").expect("scripts/fuzz names a target")

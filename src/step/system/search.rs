@@ -16,6 +16,8 @@ const WIDEST_GAP: f64 = 0.1;
 const MOST_TRIALS: usize = 12;
 /// A single node may move this many tolerances, if the mean by mass moves less than one.
 const OUTLIER: f64 = 10.0;
+/// The same for the error in one element's strain. At the default tolerance it is 1%.
+const STRAIN_OUTLIER: f64 = 100.0;
 
 /// Contact does not hold back the last few iterations at all.
 const LAST_FREE: f64 = 4.0;
@@ -165,7 +167,7 @@ impl System<'_> {
         if step < 1.0 || !constrained {
             self.progress.error = self.progress.motion;
         }
-        self.progress.gap = trial.strain_error / elements as f64;
+        self.progress.gap = (trial.strain_error / elements as f64).max(trial.worst_error / STRAIN_OUTLIER);
         step
     }
 
