@@ -111,6 +111,23 @@ impl<'a> Party<'a> {
         })
     }
 
+    /// For the part of a feature that has `weights`, the weights that give its slope along each of its directions.
+    pub fn slopes(&self, feature: &Feature, weights: [f64; 3]) -> impl Iterator<Item = [f64; 3]> {
+        let mut corners = (0..feature.points().len()).filter(|&corner| weights[corner] > 0.0);
+        let (mut along, mut across) = (None, None);
+        if let (Some(a), Some(b)) = (corners.next(), corners.next()) {
+            let from_first =
+                |corner: usize| self.end[feature.0[corner] as usize] - self.end[feature.0[a] as usize];
+            let (edge, unit) = (from_first(b), |corner| Vec3::ith(corner, 1.0) - Vec3::ith(a, 1.0));
+            along = Some(unit(b) / edge.norm());
+            across = corners.next().map(|c| {
+                let foot = from_first(c).dot(&edge) / edge.norm_squared();
+                (unit(c) - unit(b) * foot) / (from_first(c) - edge * foot).norm()
+            });
+        }
+        along.into_iter().chain(across).filter(|slope| slope.norm().is_finite()).map(Into::into)
+    }
+
     /// How differently the points of a body's feature move along the path.
     pub fn warp(&self, feature: &Feature) -> f64 {
         let motion = |point: &u32| self.end[*point as usize] - self.safe[*point as usize];

@@ -25,6 +25,9 @@ const MOST_WARP: f64 = 0.15;
 /// A collider or a solid does not fold, so against one they may go this many times further.
 const AGAINST_FIRM: f64 = 10.0;
 
+/// A radius counts as round from this share of an edge's length.
+const ROUND: f64 = 0.2;
+
 /// A body in the group.
 pub(crate) struct Participant<'a> {
     pub body: &'a Body,
@@ -312,6 +315,25 @@ impl<'a> Contacts<'a> {
                 .model(touch)
                 .map(|(force, stiffness)| links.push(self.terms(&contact.key.1, touch), -force, stiffness));
             self.active[index].link = link;
+            if link.is_some() {
+                self.add_rocking(&self.active[index], links);
+            }
+        }
+    }
+
+    /// An edge or a triangle that tilts on something round lifts off it where it touched, so a contact resists
+    /// tilt by its force times the radius. Without that stiffness the iterations would rock for ever.
+    fn add_rocking(&self, Active { contact, touch, .. }: &Active, links: &mut Links) {
+        let couple = touch.sides.map(|side| &self.parties[side]);
+        let (radius, Pair(first, second)) = (couple[1].core() + resting_gap(couple), &contact.key.1);
+        let force = contact.pressing.max(contact.pressing - contact.stiffness * touch.clearance);
+        let stiffness = touch.normal * touch.normal.transpose() * (force * radius);
+        for ((party, feature), weights) in couple.into_iter().zip([first, second]).zip(touch.weights) {
+            if couple[1].normals.is_none() && party.body().is_some_and(|body| radius > ROUND * body.spacing) {
+                for slope in party.slopes(feature, weights) {
+                    links.push(party.terms(feature, slope), Vec3::zeros(), stiffness);
+                }
+            }
         }
     }
 

@@ -41,9 +41,10 @@ const PRESETS: [Preset; 15] = [
     solid("plastic", [2e9, 0.38, 1100.0], 2e-5, 0.35),
     solid("wood", [1e10, 0.3, 650.0], 2e-5, 0.45),
     solid("steel", [2e11, 0.29, 7850.0], 1e-6, 0.5),
-    shell("silk", [1e7, 0.3, 500.0], 0.25, [1.2e-4, 0.4]),
-    shell("cotton", [1e7, 0.3, 500.0], 0.5, [3e-4, 0.25]),
-    shell("denim", [2e7, 0.3, 550.0], 0.6, [8e-4, 0.06]),
+    // A weave shears long before its yarns stretch, and that is what lets it drape. These are moduli on the bias.
+    shell("silk", [5e5, 0.3, 300.0], 0.25, [2e-4, 2.0]),
+    shell("cotton", [5e5, 0.3, 300.0], 0.5, [5e-4, 1.5]),
+    shell("denim", [1.5e6, 0.3, 550.0], 0.6, [8e-4, 0.8]),
     shell("leather", [4e7, 0.35, 860.0], 0.6, [1.5e-3, 0.15]),
     shell("paper", [3e9, 0.25, 800.0], 0.4, [1e-4, 1.0]),
     rod("rope", [5e8, 0.3, 750.0], 1e-2, 0.6, [6e-3, 0.003]),

@@ -148,7 +148,7 @@ def single(values):
 
 
 class Reference:
-    """The library, driven by hand. Values are rounded as Blender stores them, for contact magnifies errors."""
+    """The library, driven by hand. Values are rounded as Blender stores them: contact magnifies errors."""
 
     def __init__(self, supple, gravity=(0, 0, -9.81), **settings):
         self.supple = supple

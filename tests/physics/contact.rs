@@ -4,6 +4,19 @@ use crate::crossings::{self, still};
 use crate::scene::*;
 use crate::shapes::*;
 
+#[test]
+fn soft_cloth_comes_to_rest_on_a_ball() {
+    let (mut scene, cloth) = (Scene::defaults(), moved(&sheet([0.4; 2], [16; 2], 0.2), [-0.2, -0.2, 0.21]));
+    scene.add_collider(Shape::Sphere { center: [0.0; 3], radius: 0.2 }, 0.5);
+    let body =
+        scene.add(&cloth, &with(preset("cotton", Kind::Shell), |options| options.material.young = 1e5));
+    scene.run(72);
+    for _ in 0..12 {
+        assert!(scene.step().converged);
+        assert_below(scene.top_speed(body), 1e-3);
+    }
+}
+
 fn wall() -> Mesh {
     moved(&sheet([20.0; 2], [1; 2], 0.0), [-10.0, -9.0, 0.0])
 }
