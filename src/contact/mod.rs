@@ -10,6 +10,7 @@
 mod collider;
 mod constraint;
 pub(crate) mod detect;
+mod forces;
 mod party;
 mod rescue;
 mod search;

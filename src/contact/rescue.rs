@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::Contacts;
 use super::party::When;
 use super::search::{Meeting, keep_earliest};
-use crate::geometry::Partition;
+use crate::geometry::DisjointSets;
 use crate::{Vec3, WarningKind};
 
 /// Rounds of pushing pairs apart, which keeps them sliding but may not succeed.
@@ -15,7 +15,7 @@ const BINDINGS: usize = 60;
 
 /// Groups of nodes that move from the safe state by one translation, and so cannot cross one another.
 struct Zones {
-    partition: Partition,
+    partition: DisjointSets,
     bound: Vec<bool>,
     /// The motion that a collider or a pin forces on the zone of each of these nodes.
     driven: BTreeMap<usize, Vec3>,
@@ -28,7 +28,7 @@ impl Contacts<'_> {
             return;
         }
         let mut zones = Zones {
-            partition: Partition::new(x.len()),
+            partition: DisjointSets::new(x.len()),
             bound: vec![false; x.len()],
             driven: BTreeMap::new(),
         };
@@ -61,7 +61,7 @@ impl Contacts<'_> {
                 return;
             }
             if round + 1 == PUSHES + BINDINGS {
-                (0..x.len()).for_each(|node| _ = zones.partition.merge(0, node));
+                (0..x.len() as u32).for_each(|node| _ = zones.partition.join(0, node));
                 zones.bound.fill(true);
             }
             self.translate(&mut zones, &wanted, x);
@@ -108,7 +108,8 @@ impl Contacts<'_> {
         let nodes: Vec<_> = nodes.collect();
         let mut grown = false;
         for &node in &nodes {
-            grown |= zones.partition.merge(nodes[0], node) | !std::mem::replace(&mut zones.bound[node], true);
+            grown |= zones.partition.join(nodes[0] as u32, node as u32)
+                | !std::mem::replace(&mut zones.bound[node], true);
         }
         for (party, feature) in features().filter(|(party, feature)| party.holds(feature)) {
             let point = feature.0[0];
@@ -126,10 +127,10 @@ impl Contacts<'_> {
         let bound: Vec<_> = (0..x.len()).filter(|&node| zones.bound[node]).collect();
         let (mut momenta, mut forced) = (BTreeMap::new(), BTreeMap::new());
         for (&node, &motion) in &zones.driven {
-            forced.entry(zones.partition.root(node)).or_insert(motion);
+            forced.entry(zones.partition.root(node as u32)).or_insert(motion);
         }
         for &node in &bound {
-            let (zone, motion) = (zones.partition.root(node), wanted[node] - self.safe[node]);
+            let (zone, motion) = (zones.partition.root(node as u32), wanted[node] - self.safe[node]);
             if self.mobility[node] == 0.0 {
                 forced.entry(zone).or_insert(motion);
             } else {
@@ -139,7 +140,7 @@ impl Contacts<'_> {
             }
         }
         for &node in bound.iter().filter(|&&node| self.mobility[node] > 0.0) {
-            let zone = zones.partition.root(node);
+            let zone = zones.partition.root(node as u32);
             x[node] =
                 self.safe[node] + forced.get(&zone).copied().unwrap_or(momenta[&zone].0 / momenta[&zone].1);
         }

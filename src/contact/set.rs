@@ -4,15 +4,14 @@ use super::Obstacle;
 use super::constraint::{Contact, Key, Touch};
 use super::detect::Pair;
 use super::party::{Party, Role, When, nearest};
-use super::search::{Meeting, keep_earliest, meetings, pair_gap, resting_gap};
-use super::tangle::{Tangles, Trouble, part_touching};
+use super::search::{Meeting, keep_earliest, meetings, pair_gap};
+use super::tangle::{Tangles, part_touching};
 use crate::body::Body;
 use crate::geometry::{between, direction};
-use crate::links::Links;
-use crate::{Kind, Vec3, WarningKind};
+use crate::{Kind, Vec3};
 
 /// Of the resting gap, the depth by which a contact may give under its whole load.
-const GIVE: f64 = 0.25;
+pub(super) const GIVE: f64 = 0.25;
 /// The time in which something that starts too near, or inside, is eased out to its resting gap.
 const RECOVERY_SECONDS: f64 = 0.2;
 
@@ -24,9 +23,6 @@ const DEEPEST: f64 = 0.3;
 const MOST_WARP: f64 = 0.15;
 /// A collider or a solid does not fold, so against one they may go this many times further.
 const AGAINST_FIRM: f64 = 10.0;
-
-/// A radius counts as round from this share of an edge's length.
-const ROUND: f64 = 0.2;
 
 /// A body in the group.
 pub(crate) struct Participant<'a> {
@@ -53,7 +49,7 @@ pub(super) struct Active {
     pub contact: Contact,
     pub touch: Touch,
     /// Its link in this iteration, unless it is open.
-    link: Option<usize>,
+    pub link: Option<usize>,
 }
 
 pub(crate) struct Contacts<'a> {
@@ -64,21 +60,20 @@ pub(crate) struct Contacts<'a> {
     /// The nodes in the safe state.
     pub(super) safe: Vec<Vec3>,
     /// In the order of their keys.
-    active: Vec<Active>,
+    pub(super) active: Vec<Active>,
     /// The last search, and where it was made.
     searched: Option<(Vec<Vec3>, Vec<Meeting>)>,
     /// Those of the last substep, until they are first placed.
     inherited: Vec<Contact>,
     seconds: f64,
-
     /// How far gravity alone moves anything in the substep.
     drop: f64,
     /// No contact needs to be stiffer than this.
-    stiffest: f64,
+    pub(super) stiffest: f64,
     /// Whether the safe state is at the iterate.
     pub(super) arrived: bool,
     /// The force, in all, that the last solve relied on and that Coulomb's law disowns.
-    disowned: f64,
+    pub(super) disowned: f64,
 }
 
 /// How contact stands at an iterate.
@@ -139,7 +134,6 @@ impl<'a> Contacts<'a> {
             safe: scope.start.to_vec(),
             active: Vec::new(),
             searched: None,
-
             seconds: scope.seconds,
             drop: scope.gravity.norm() * scope.seconds.powi(2),
             arrived: false,
@@ -208,7 +202,6 @@ impl<'a> Contacts<'a> {
                 found
             });
         let mut placed: Vec<(Key, Touch)> = Vec::with_capacity(found.len());
-
         let mut first_impact: Option<f64> = None;
         for Meeting { sides, pair, impact } in found {
             if let Some(touch) = self.touch(sides, &pair, impact.unwrap_or(1.0)) {
@@ -306,81 +299,5 @@ impl<'a> Contacts<'a> {
     /// How far a unit of force would part the pair, were there nothing but inertia.
     pub(super) fn mobility_of(&self, pair: &Pair, touch: &Touch) -> f64 {
         self.terms(pair, touch).map(|(node, weight)| weight * weight * self.mobility[node as usize]).sum()
-    }
-
-    pub fn add_links(&mut self, links: &mut Links) {
-        for index in 0..self.active.len() {
-            let Active { contact, touch, .. } = &self.active[index];
-            let link = contact
-                .model(touch)
-                .map(|(force, stiffness)| links.push(self.terms(&contact.key.1, touch), -force, stiffness));
-            self.active[index].link = link;
-            if link.is_some() {
-                self.add_rocking(&self.active[index], links);
-            }
-        }
-    }
-
-    /// An edge or a triangle that tilts on something round lifts off it where it touched, so a contact resists
-    /// tilt by its force times the radius. Without that stiffness the iterations would rock for ever.
-    fn add_rocking(&self, Active { contact, touch, .. }: &Active, links: &mut Links) {
-        let couple = touch.sides.map(|side| &self.parties[side]);
-        let (radius, Pair(first, second)) = (couple[1].core() + resting_gap(couple), &contact.key.1);
-        let force = contact.pressing.max(contact.pressing - contact.stiffness * touch.clearance);
-        let stiffness = touch.normal * touch.normal.transpose() * (force * radius);
-        for ((party, feature), weights) in couple.into_iter().zip([first, second]).zip(touch.weights) {
-            if couple[1].normals.is_none() && party.body().is_some_and(|body| radius > ROUND * body.spacing) {
-                for slope in party.slopes(feature, weights) {
-                    links.push(party.terms(feature, slope), Vec3::zeros(), stiffness);
-                }
-            }
-        }
-    }
-
-    /// How far friction lies above its model after a `step` along `dx`.
-    pub fn excess(&self, links: &Links, dx: &[Vec3], step: f64) -> f64 {
-        let excess = |Active { contact, touch, link }: &Active| {
-            Some(contact.excess(touch, links.motion_of((*link)?, dx) * step))
-        };
-        self.active.iter().filter_map(excess).sum()
-    }
-
-    /// Updates the multipliers after a `step` along the solution `dx`.
-    pub fn update(&mut self, links: &Links, dx: &[Vec3], step: f64) {
-        self.disowned = 0.0;
-        for Active { contact, touch, link } in &mut self.active {
-            match link {
-                Some(link) => {
-                    self.disowned += contact.update(touch, links.force_after(*link, dx), step, self.stiffest)
-                }
-                None => contact.open(),
-            }
-        }
-    }
-
-    /// Ends the substep. Returns the contacts that carry force, and what went wrong. `load` is told each
-    /// force on a collider, by its id, with its torque.
-    pub fn finish(mut self, mut load: impl FnMut(u32, Vec3, Vec3)) -> (Vec<Contact>, Trouble) {
-        let mut lasting = Vec::new();
-        for Active { mut contact, touch, .. } in std::mem::take(&mut self.active) {
-            let (pair, couple) = (contact.key.1, touch.sides.map(|side| &self.parties[side]));
-            if contact.pressing == 0.0 {
-                continue;
-            }
-            if let Role::Collider(obstacle) = couple[1].role {
-                let force = -(touch.normal * contact.pressing + contact.friction);
-                let arm = couple[0].blend(&pair.0, touch.weights[0], When::Along(1.0))
-                    - obstacle.transforms[1].column(3);
-                load(couple[1].id, force, arm.cross(&force));
-            }
-            if contact.pressing >= 3.99 * self.stiffest * touch.give {
-                self.tangles.report(&self.parties, touch.sides, &pair, WarningKind::Pinched);
-            } else if nearest(couple, &pair, When::Start).distance < -GIVE * resting_gap(couple) {
-                self.tangles.report(&self.parties, touch.sides, &pair, WarningKind::Crossed);
-            }
-            contact.relax(1.0 / self.mobility_of(&pair, &touch), touch.give);
-            lasting.push(contact);
-        }
-        (lasting, self.tangles.trouble)
     }
 }

@@ -8,20 +8,21 @@ use std::collections::BTreeSet;
 
 use super::detect::Feature;
 use crate::body::Body;
-use crate::geometry::Partition;
+use crate::geometry::DisjointSets;
 
 /// `crossed` are the body's edges and triangles that the collider passes through. `None` if a pin is among
 /// the strays, since it will take the rest along.
 pub(super) fn strays(body: &Body, crossed: &[Feature]) -> Option<Vec<bool>> {
     let (surface, cut) = (&body.layout.surface, BTreeSet::from_iter(crossed));
     let sides = surface.triangles.iter().flat_map(|&[a, b, c]| [[a, b], [b, c], [c, a]]);
-    let mut regions = Partition::new(surface.points.len());
+    let mut regions = DisjointSets::new(surface.points.len());
     for [a, b] in sides.chain(surface.segments.iter().copied()) {
         if !cut.contains(&Feature::edge(a, b)) {
-            regions.merge(a as usize, b as usize);
+            regions.join(a, b);
         }
     }
-    let regions: Vec<_> = (0..surface.points.len()).map(|point| regions.root(point)).collect();
+    let regions: Vec<_> =
+        (0..surface.points.len() as u32).map(|point| regions.root(point) as usize).collect();
     let (mut sizes, mut lesser) = (vec![0; regions.len()], vec![false; regions.len()]);
     regions.iter().for_each(|&region| sizes[region] += 1);
     for feature in crossed {

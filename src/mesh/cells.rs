@@ -2,9 +2,9 @@
 //!
 //! Each cell starts at its least site and the cells are sorted, so they follow the sites' Morton order.
 
-use super::sets::DisjointSets;
 use super::weld::Sites;
 use super::{Mesh, orient, polygon};
+use crate::geometry::DisjointSets;
 use crate::{Error, Result, Vec3};
 
 /// In place of an index, for what has none.

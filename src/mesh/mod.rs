@@ -10,7 +10,6 @@ mod orient;
 mod polygon;
 mod read;
 mod refine;
-mod sets;
 #[cfg(test)]
 mod tests;
 mod tree;

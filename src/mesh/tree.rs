@@ -1,55 +1,9 @@
-//! Axis-aligned boxes, and a static hierarchy of them.
+//! A static hierarchy of boxes.
 
 use std::ops::Range;
 
 use crate::Vec3;
-
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Bounds {
-    pub min: Vec3,
-    pub max: Vec3,
-}
-
-impl Bounds {
-    pub fn of(points: impl IntoIterator<Item = Vec3>) -> Self {
-        let empty = Self { min: Vec3::repeat(f64::INFINITY), max: Vec3::repeat(f64::NEG_INFINITY) };
-        points
-            .into_iter()
-            .fold(empty, |all, point| Self { min: all.min.inf(&point), max: all.max.sup(&point) })
-    }
-
-    pub fn size(&self) -> Vec3 {
-        self.max - self.min
-    }
-
-    pub fn centre(&self) -> Vec3 {
-        (self.min + self.max) / 2.0
-    }
-
-    /// The size of the largest coordinate, which sets the rounding error.
-    pub fn magnitude(&self) -> f64 {
-        self.min.amax().max(self.max.amax())
-    }
-
-    pub fn distance_squared(&self, point: &Vec3) -> f64 {
-        (self.min - point).sup(&(point - self.max)).sup(&Vec3::zeros()).norm_squared()
-    }
-
-    /// The place of `point` along a Z-order curve through the cube on these bounds.
-    pub fn morton_code(&self, point: &Vec3) -> u64 {
-        const STEPS: f64 = ((1 << 21) - 1) as f64;
-        let spread = |share: f64| {
-            let mut bits = (share * STEPS).round().clamp(0.0, STEPS) as u64;
-            bits = (bits | bits << 32) & 0x001f_0000_0000_ffff;
-            bits = (bits | bits << 16) & 0x001f_0000_ff00_00ff;
-            bits = (bits | bits << 8) & 0x100f_00f0_0f00_f00f;
-            bits = (bits | bits << 4) & 0x10c3_0c30_c30c_30c3;
-            (bits | bits << 2) & 0x1249_2492_4924_9249
-        };
-        let share = (point - self.min) / self.size().max();
-        spread(share.x) | spread(share.y) << 1 | spread(share.z) << 2
-    }
-}
+use crate::geometry::Bounds;
 
 pub(super) struct Branch {
     pub bounds: Bounds,
@@ -73,7 +27,7 @@ impl Tree {
         let corners = |item: u32| cells[item as usize].map(|corner| positions[corner as usize]);
         let mut centres: Vec<(Vec3, u32)> =
             (0..cells.len() as u32).map(|item| (Bounds::of(corners(item)).centre(), item)).collect();
-        let leaf = |items| Branch { bounds: Bounds::of([]), items, children: None };
+        let leaf = |items| Branch { bounds: Bounds::EMPTY, items, children: None };
         let mut branches = vec![leaf(0..cells.len())];
         let mut next = 0;
         while let Some(items) = branches.get(next).map(|branch| branch.items.clone()) {
@@ -90,9 +44,7 @@ impl Tree {
         let items: Vec<u32> = centres.into_iter().map(|(_, item)| item).collect();
         for index in (0..branches.len()).rev() {
             branches[index].bounds = match branches[index].children {
-                Some(first) => {
-                    Bounds::of(branches[first..first + 2].iter().flat_map(|b| [b.bounds.min, b.bounds.max]))
-                }
+                Some(first) => branches[first].bounds.join(branches[first + 1].bounds),
                 None => {
                     Bounds::of(items[branches[index].items.clone()].iter().flat_map(|&item| corners(item)))
                 }

@@ -1,8 +1,7 @@
 //! Merges coincident vertices into *sites*, numbered by where they are and not by how a file lists them.
 
 use super::cells::{UNUSED, compact};
-use super::sets::DisjointSets;
-use super::tree::Bounds;
+use crate::geometry::{Bounds, DisjointSets};
 use crate::{Point, Vec3};
 
 /// The gap that a seam may have, over the mesh's diagonal: a step of the sixth decimal that exporters write.
@@ -93,7 +92,7 @@ fn distinct_places(vertices: &[Point]) -> (Vec<Vec3>, Vec<u32>) {
 
 /// For each place, how far away another may be and still be the same.
 fn reaches(places: &[Vec3], edges: impl Iterator<Item = [usize; 2]> + Clone, bounds: &Bounds) -> Vec<f64> {
-    let diagonal = bounds.size().norm();
+    let diagonal = bounds.diagonal();
     let single_precision = 2.0 * f64::from(f32::EPSILON) * bounds.magnitude();
     let seam = single_precision.max(SEAM * diagonal).min(WIDEST_SEAM * diagonal);
     let edges = edges.map(|[a, b]| (a, b, (places[a] - places[b]).norm()));
@@ -117,7 +116,7 @@ fn join_within_reach(places: &[Vec3], used: &[u32], bounds: &Bounds, reaches: &[
     // No grid or modelled plane lines up across this direction.
     let direction = Vec3::new(1.0, std::f64::consts::SQRT_2, std::f64::consts::FRAC_PI_4).normalize();
     let mut sweep: Vec<(f64, u32)> =
-        used.iter().map(|&place| (direction.dot(&(places[place as usize] - bounds.min)), place)).collect();
+        used.iter().map(|&place| (direction.dot(&(places[place as usize] - bounds.low)), place)).collect();
     sweep.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
     let mut sets = DisjointSets::new(places.len());
     for (index, &(start, a)) in sweep.iter().enumerate() {

@@ -11,7 +11,6 @@ use crate::Result;
 /// Returns whether it converged.
 pub(super) fn solve(system: &mut System) -> Result<bool> {
     system.hold_back();
-
     system.detect_contacts();
     for _ in 0..system.scene.settings.max_iterations {
         system.scene.check_cancelled()?;

@@ -11,7 +11,7 @@ use super::system::{Solution, System};
 use super::{Outcome, Scene, Span, State, alternating, coupled};
 use crate::body::{Body, Motion};
 use crate::contact::{Obstacle, Trouble};
-use crate::geometry::{Bounds, Partition};
+use crate::geometry::{Bounds, DisjointSets};
 use crate::report::Work;
 use crate::{Method, Result, Statistics, Vec3};
 
@@ -23,17 +23,18 @@ pub(super) fn substep(scene: &Scene, state: &State, span: Span) -> Result<Outcom
     let bodies = || scene.bodies.iter().zip(&state.motions);
     let mut reaches: Vec<_> =
         bodies().map(|(body, motion)| expected_bounds(scene, body, motion, span)).collect();
-    let mut partition = Partition::new(reaches.len());
+    let mut partition = DisjointSets::new(reaches.len());
     for stitch in scene.stitches {
         let [first, second] = stitch.bodies.map(|id| scene.bodies.partition_point(|body| body.id < id));
-        partition.merge(first, second);
+        partition.join(first as u32, second as u32);
     }
     join_overlapping(&reaches, &mut partition);
 
     let (mut solved, mut work) = (BTreeMap::new(), Statistics::default());
     loop {
         let mut groups: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
-        (0..reaches.len()).for_each(|body| groups.entry(partition.root(body)).or_default().push(body));
+        (0..reaches.len())
+            .for_each(|body| groups.entry(partition.root(body as u32) as usize).or_default().push(body));
         solved.retain(|group: &Vec<usize>, _| groups.get(&group[0]) == Some(group));
         let open: Vec<_> = groups.into_values().filter(|group| !solved.contains_key(group)).collect();
         let solve = |group: &Vec<usize>| solve_group(scene, state, span, group, &obstacles, &reaches);
@@ -74,7 +75,7 @@ fn expected_bounds(scene: &Scene, body: &Body, motion: &Motion, span: Span) -> B
 }
 
 /// Returns whether any two were newly joined.
-fn join_overlapping(bounds: &[Bounds], partition: &mut Partition) -> bool {
+fn join_overlapping(bounds: &[Bounds], partition: &mut DisjointSets) -> bool {
     let mut order: Vec<_> = (0..bounds.len()).collect();
     order.sort_by(|&a, &b| bounds[a].low.x.total_cmp(&bounds[b].low.x));
     let mut joined = false;
@@ -82,7 +83,7 @@ fn join_overlapping(bounds: &[Bounds], partition: &mut Partition) -> bool {
         for &second in
             order[rank + 1..].iter().take_while(|&&second| bounds[second].low.x <= bounds[first].high.x)
         {
-            joined |= bounds[first].overlaps(&bounds[second]) && partition.merge(first, second);
+            joined |= bounds[first].overlaps(&bounds[second]) && partition.join(first as u32, second as u32);
         }
     }
     joined

@@ -9,12 +9,11 @@ use super::cut::{self, Part};
 use super::lattice::{self, Index, Lattice, MOST_TETRAHEDRA, too_many_tetrahedra};
 use super::piece::{self, Boundary, Piece};
 use super::winding::INSIDE;
+use crate::geometry::{Bounds, DisjointSets};
 use crate::mesh::Blend;
 use crate::mesh::carry::Carrier;
 use crate::mesh::cells::{UNUSED, make_right_handed, sorted};
 use crate::mesh::nearest::barycentric;
-use crate::mesh::sets::DisjointSets;
-use crate::mesh::tree::Bounds;
 use crate::{Result, Vec3};
 
 /// No tetrahedron is less full than this share of the body's mean. One that the surface barely

@@ -8,7 +8,7 @@ use super::lattice::{self, CORE, Index};
 use super::piece::{Boundary, Piece, TOUCH};
 use super::trace::{Span, Tracer};
 use crate::Vec3;
-use crate::mesh::sets::DisjointSets;
+use crate::geometry::DisjointSets;
 
 /// Lines along each axis of a cell. With [`LINE_STRIDE`] they make a Fibonacci lattice, which
 /// covers the cell's face evenly and never has two lines at one height.
@@ -110,7 +110,9 @@ fn sheets(pieces: &[Piece]) -> (DisjointSets, bool) {
     uses.sort_unstable();
     let (mut sheets, mut seamless) = (DisjointSets::new(pieces.len()), true);
     for edge in uses.chunk_by(|a, b| a.0 == b.0) {
-        edge[1..].iter().for_each(|&(_, piece)| sheets.join(edge[0].1, piece));
+        for &(_, piece) in &edge[1..] {
+            sheets.join(edge[0].1, piece);
+        }
         seamless &= edge.len() == 2;
     }
     (sheets, seamless)

@@ -1,10 +1,10 @@
 //! Decides which side of each face is material, however the faces were wound.
 
 use super::winding::{INSIDE, Winding};
+use crate::geometry::Bounds;
 use crate::mesh::Mesh;
 use crate::mesh::cells::{self, Faces, area_vector, is_flat_triangle};
 use crate::mesh::orient::{self, Patch};
-use crate::mesh::tree::Bounds;
 use crate::mesh::weld::Sites;
 use crate::{Error, Result, Vec3};
 
@@ -33,8 +33,8 @@ impl Inside {
         let Faces { sites, mut triangles, two_sided } = cells::faces(mesh, "a solid")?;
         let patches = orient::wind_alike(&sites.positions, &mut triangles);
         let bounding = triangles.iter().map(|&corners| !is_flat_triangle(sites.at(corners))).collect();
-        let bounds = Bounds::of(sites.positions.iter().copied());
-        let depth = SAMPLE_DEPTH * bounds.size().norm() + 8.0 * f64::EPSILON * bounds.magnitude();
+        let bounds = Bounds::of(&sites.positions);
+        let depth = SAMPLE_DEPTH * bounds.diagonal() + 8.0 * f64::EPSILON * bounds.magnitude();
         let mut sides = Sides { positions: &sites.positions, triangles, bounding, patches, depth };
         sides.leave_out_walls(&two_sided);
         if sides.turn_open_patches(bounds.centre()) < LEAST_BACKING {

@@ -6,9 +6,9 @@
 use nalgebra::Matrix3;
 
 use crate::error::require;
+use crate::geometry::Bounds;
 use crate::memory::require_room_for_elements;
 use crate::mesh::cells::{area_vector, signed_volume};
-use crate::mesh::tree::Bounds;
 use crate::{Error, Result, Vec3};
 
 /// The most cells along a side.
@@ -58,7 +58,7 @@ impl Lattice {
         let faces = triangles.iter().map(|corners| corners.map(|corner| positions[corner as usize]));
         let axes = axes(faces.clone());
         let bounds = Bounds::of(positions.iter().map(|position| axes.tr_mul(&(position - positions[0]))));
-        let origin = positions[0] + axes * bounds.min;
+        let origin = positions[0] + axes * bounds.low;
         let at = |resolution: u32| {
             let counts =
                 (bounds.size() / bounds.size().max() * f64::from(resolution)).map(|n| n.round().max(1.0));

@@ -2,9 +2,9 @@
 
 use super::lattice::{self, Index};
 use crate::Vec3;
+use crate::geometry::Bounds;
 use crate::mesh::cells::area_vector;
 use crate::mesh::nearest::closest;
-use crate::mesh::tree::Bounds;
 
 /// A surface that reaches less far than this into a cell, in cells, does not enter it. A box then
 /// fills exactly, even if it was rounded to single precision.
@@ -182,7 +182,7 @@ impl Piece {
         let (bounds, normal) = (Bounds::of(self.corners), area_vector(self.corners));
         (0..3).filter_map(move |axis| {
             let (end, gap) =
-                if normal[axis] > 0.0 { (1, 1.0 - bounds.max[axis]) } else { (0, bounds.min[axis]) };
+                if normal[axis] > 0.0 { (1, 1.0 - bounds.high[axis]) } else { (0, bounds.low[axis]) };
             (normal[axis] != 0.0 && gap.abs() < TOUCH).then_some((axis, end))
         })
     }

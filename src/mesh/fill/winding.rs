@@ -52,7 +52,7 @@ impl<'a> Winding<'a> {
         let dipoles = (tree.branches.iter().zip(sums))
             .map(|(branch, (area, moment, area_vector))| {
                 let centre = if area > 0.0 { moment / area } else { branch.bounds.centre() };
-                let reach = (centre - branch.bounds.min).sup(&(branch.bounds.max - centre));
+                let reach = (centre - branch.bounds.low).sup(&(branch.bounds.high - centre));
                 Dipole { centre, area_vector, far_squared: FAR * FAR * reach.norm_squared() }
             })
             .collect();

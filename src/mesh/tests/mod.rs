@@ -11,9 +11,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use proptest::test_runner::{Config, RngSeed};
 
 use super::cells::{area_vector, signed_volume, sorted};
-use super::sets::DisjointSets;
-use super::tree::Bounds;
 use super::{Blend, Cells, Layout, Mesh};
+use crate::geometry::{Bounds, DisjointSets};
 use crate::{Kind, Vec3};
 
 /// Lays out `mesh`, and checks all that [`Layout`] promises.
@@ -43,7 +42,7 @@ fn check_invariants(layout: &Layout, mesh: &Mesh) {
     assert!(surface.triangles.iter().all(|&corners| area_vector(at(&points, corners)).norm() > 0.0));
 
     let vertices = vertices(mesh);
-    let tolerance = 3e-4 * Bounds::of(nodes.iter().copied()).size().norm();
+    let tolerance = 3e-4 * Bounds::of(nodes).diagonal();
     assert_eq!(surface.sources.len(), points.len());
     for ((blend, source), point) in surface.points.iter().zip(&surface.sources).zip(&points) {
         check_blend(blend);
@@ -135,7 +134,7 @@ fn bodies(layout: &Layout, filter: impl Fn(&Vec3) -> bool) -> (Vec<u32>, usize) 
     let mut sets = DisjointSets::new(layout.nodes.len());
     let kept =
         || tetrahedra(layout).0.iter().filter(|&&corners| at(&layout.nodes, corners).iter().all(&filter));
-    kept().for_each(|corners| corners.iter().for_each(|&corner| sets.join(corners[0], corner)));
+    kept().for_each(|corners| corners.iter().for_each(|&corner| _ = sets.join(corners[0], corner)));
     let labels = sets.into_labels().0;
     let count = kept().map(|corners| labels[corners[0] as usize]).collect::<BTreeSet<_>>().len();
     (labels, count)

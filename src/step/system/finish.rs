@@ -5,7 +5,6 @@ use std::sync::Arc;
 use super::{Member, System, timed};
 use crate::body::{Instant, Motion};
 use crate::contact::{Contact, Trouble};
-
 use crate::step::{Preconditioner, Push};
 use crate::{Kind, Result, Statistics, Vec3};
 

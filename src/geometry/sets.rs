@@ -1,7 +1,7 @@
 //! Disjoint sets of indices.
 
 /// Union-find. The root of a set is its least member, whatever the order of the joins.
-pub(super) struct DisjointSets {
+pub(crate) struct DisjointSets {
     parents: Vec<u32>,
 }
 
@@ -19,9 +19,11 @@ impl DisjointSets {
         member
     }
 
-    pub fn join(&mut self, a: u32, b: u32) {
+    /// Returns whether the two were apart.
+    pub fn join(&mut self, a: u32, b: u32) -> bool {
         let (a, b) = (self.root(a), self.root(b));
         self.parents[a.max(b) as usize] = a.min(b);
+        a != b
     }
 
     /// Numbers the sets in the order of their roots. Gives each member's number, and the count of sets.
