@@ -6,9 +6,10 @@
 use std::ops::Range;
 
 use nalgebra::Matrix3;
+use serde::{Deserialize, Serialize};
 
 use crate::Vec3;
-use crate::linear::BlockMatrix;
+use crate::linear::{BlockMatrix, Spring};
 
 struct Link {
     terms: Range<usize>,
@@ -20,6 +21,15 @@ struct Link {
 pub(crate) struct Links {
     terms: Vec<(u32, f64)>,
     links: Vec<Link>,
+    /// Where those of contact begin.
+    first_contact: usize,
+}
+
+/// Which links go into a matrix.
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub(crate) enum Selection {
+    All,
+    WithoutContacts,
 }
 
 impl Links {
@@ -44,6 +54,15 @@ impl Links {
         }
         self.links.push(Link { terms: start..self.terms.len(), gradient, stiffness });
         self.links.len() - 1
+    }
+
+    /// The links that follow are those of contact.
+    pub fn begin_contacts(&mut self) {
+        self.first_contact = self.links.len();
+    }
+
+    fn selected(&self, selection: Selection) -> &[Link] {
+        if selection == Selection::All { &self.links } else { &self.links[..self.first_contact] }
     }
 
     fn terms(&self, link: &Link) -> &[(u32, f64)] {
@@ -93,9 +112,9 @@ impl Links {
     }
 
     /// The trace of what the links add to each node's diagonal block.
-    pub fn stiffness_by_node(&self, nodes: usize) -> Vec<f64> {
+    pub fn stiffness_by_node(&self, nodes: usize, selection: Selection) -> Vec<f64> {
         let mut totals = vec![0.0; nodes];
-        for link in &self.links {
+        for link in self.selected(selection) {
             for &(node, weight) in self.terms(link) {
                 totals[node as usize] += link.stiffness.trace() * weight * weight;
             }
@@ -104,15 +123,15 @@ impl Links {
     }
 
     /// Every pair of nodes that a link joins.
-    pub fn couplings(&self) -> impl Iterator<Item = (u32, u32)> {
-        self.links.iter().flat_map(|link| {
+    pub fn couplings(&self, selection: Selection) -> impl Iterator<Item = (u32, u32)> {
+        self.selected(selection).iter().flat_map(|link| {
             let terms = self.terms(link);
             (0..terms.len()).flat_map(move |a| (0..a).map(move |b| (terms[a].0, terms[b].0)))
         })
     }
 
-    pub fn assemble(&self, matrix: &mut BlockMatrix) {
-        for link in &self.links {
+    pub fn assemble(&self, matrix: &mut BlockMatrix, selection: Selection) {
+        for link in self.selected(selection) {
             let terms = self.terms(link);
             for (count, &(row, row_weight)) in (1..).zip(terms) {
                 for &(column, column_weight) in &terms[..count] {
@@ -121,4 +140,37 @@ impl Links {
             }
         }
     }
+
+    pub fn has_contacts(&self) -> bool {
+        self.first_contact < self.links.len()
+    }
+
+    /// On how many of the `nodes` [`Self::contact_springs`] would act, and how many they would be.
+    pub fn count_contact_springs(&self, nodes: usize) -> (usize, usize) {
+        let (contacts, mut seen) = (&self.links[self.first_contact..], vec![false; nodes]);
+        let terms = contacts.iter().flat_map(|link| self.terms(link));
+        let touched = terms.filter(|term| !std::mem::replace(&mut seen[term.0 as usize], true)).count();
+        (touched, contacts.iter().flat_map(|link| square_roots(link.stiffness)).count())
+    }
+
+    /// The stiffness of contact as springs, up to three for each link.
+    pub fn contact_springs(&self) -> Vec<Spring> {
+        let springs_of = |link| {
+            let terms = self.terms(link);
+            square_roots(link.stiffness)
+                .map(move |root| terms.iter().map(|&(node, weight)| (node, root * weight)).collect())
+        };
+        self.links[self.first_contact..].iter().flat_map(springs_of).collect()
+    }
+}
+
+/// As few vectors v as make Σ v vᵀ this positive semidefinite matrix: a Cholesky factor with pivots.
+fn square_roots(mut rest: Matrix3<f64>) -> impl Iterator<Item = Vec3> {
+    let negligible = 1e-9 * rest.trace();
+    (0..3).map_while(move |_| {
+        let (pivot, largest) = rest.diagonal().argmax();
+        let root: Vec3 = (largest > negligible).then(|| rest.column(pivot) / largest.sqrt())?;
+        rest -= root * root.transpose();
+        Some(root)
+    })
 }

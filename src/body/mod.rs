@@ -16,8 +16,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::contact::detect::Hull;
 use crate::geometry::{Bounds, area_vector};
+use crate::linear::{Pattern, Plan};
 use crate::mesh::{Cells, Layout};
-use crate::{BodyId, BodyOptions, Kind, Material, Vec3};
+use crate::{BodyId, BodyOptions, Kind, Material, Result, Vec3};
 
 /// What the caller may change between steps. An empty array stands for its default.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -89,13 +90,29 @@ pub(crate) struct Body {
     /// Tells this body's mesh from any other, for snapshots.
     pub fingerprint: u32,
     pub controls: Controls,
+    /// For the matrix of a solid on its own, whose pattern no control can change.
+    pub plan: Option<Arc<Plan>>,
     /// Made by [`Body::prepare`], before a step.
     mechanics: Option<Mechanics>,
     hull: OnceLock<Hull>,
 }
 
+/// Ordering a solid's nodes takes as long as several steps. It is done here so that no frame has to wait for it.
+fn plan(layout: &Layout) -> Result<Option<Arc<Plan>>> {
+    if layout.kind != Kind::Solid {
+        return Ok(None);
+    }
+    let pairs = layout
+        .cells
+        .corners()
+        .flat_map(|cell| (0..4).flat_map(move |a| (0..a).map(move |b| (cell[a], cell[b]))));
+    let plan = Plan::new(Pattern::new(layout.nodes.len(), pairs));
+    plan.analysis()?;
+    Ok(Some(Arc::new(plan)))
+}
+
 impl Body {
-    pub fn new(id: BodyId, layout: Layout, options: &BodyOptions) -> Self {
+    pub fn new(id: BodyId, layout: Layout, options: &BodyOptions) -> Result<Self> {
         let points: Vec<_> = layout.surface.points.iter().map(|point| point.of(&layout.nodes)).collect();
         let sides = layout.surface.triangles.iter().flat_map(|&[a, b, c]| [[a, b], [b, c], [c, a]]);
         let edges = sides.chain(layout.surface.segments.iter().copied());
@@ -106,8 +123,9 @@ impl Body {
         layout.nodes.iter().chain(&points).flatten().for_each(|x| checksum.update(&x.to_le_bytes()));
         layout.cells.corners().flatten().for_each(|node| checksum.update(&node.to_le_bytes()));
         checksum.update(&(layout.bindings.len() as u64).to_le_bytes());
-        Self {
+        Ok(Self {
             id,
+            plan: plan(&layout)?,
             name: if options.name.is_empty() {
                 format!("body {}", id.0)
             } else {
@@ -132,7 +150,7 @@ impl Body {
             layout: Arc::new(layout),
             mechanics: None,
             hull: OnceLock::new(),
-        }
+        })
     }
 
     /// How many of the unknowns are nodes. The rest are directors.

@@ -130,7 +130,9 @@ impl Contact {
             let trial = across(self.friction - slip * self.stiffness).norm();
             trial.min(limit) * (trial - trial.min(limit) / 2.0) / self.stiffness
         };
-        (energy(touch.slip + slip) - energy(touch.slip) + force.dot(&slip)
+        // A contact that is tried as sticking has more force than that energy. Only the curvature is in doubt.
+        let friction = across(force).cap_magnitude(limit);
+        (energy(touch.slip + slip) - energy(touch.slip) + friction.dot(&slip)
             - slip.dot(&(stiffness * slip)) / 2.0)
             .max(0.0)
     }
@@ -177,6 +179,34 @@ impl Contact {
         let needed = (self.pressing / give).max(10.0 * inertia);
         if self.stiffness > 30.0 * needed {
             self.stiffness = 4.0 * needed;
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::contact::detect::Feature;
+
+    /// An excess in proportion to the step would make the line search shrink it to nothing.
+    #[test]
+    fn friction_has_no_excess_of_the_first_order() {
+        for (friction, slip) in [(0.1, 0.0), (0.1, -0.05), (0.5, -0.05), (0.5, -3.0), (-0.5, -3.0)] {
+            let key = ([1, 2], Pair(Feature::edge(0, 1), Feature::edge(2, 3)));
+            let fresh = Contact::new(key, 10.0, 0.0, 0.1);
+            let contact = Contact { pressing: 1.0, grip: 1.0, friction: Vec3::x() * friction, ..fresh };
+            let touch = Touch {
+                sides: [0, 1],
+                weights: [[0.5, 0.5, 0.0]; 2],
+                normal: Vec3::z(),
+                clearance: 0.0,
+                slip: Vec3::x() * slip,
+                coefficient: 0.5,
+                give: 0.1,
+            };
+            for motion in [Vec3::x(), -Vec3::x(), Vec3::y()].map(|direction| direction * 1e-6) {
+                assert!(contact.excess(&touch, motion) <= contact.stiffness * motion.norm_squared());
+            }
         }
     }
 }

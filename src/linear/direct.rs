@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use fearless_simd::Level;
 
-use super::cholesky::{Factor, Fixed, Quad, Row, Structure};
+use super::cholesky::{Factor, Fixed, Quad, Row, Spring, Stiffening, Structure};
 use super::{BlockMatrix, Condition};
 use crate::Vec3;
 
@@ -41,6 +41,7 @@ enum Precision {
 
 pub(super) struct Direct {
     factor: Precision,
+    structure: Arc<Structure>,
     /// The time that it took to make, in units of the time to stream one number in single precision.
     pub making: f64,
     /// The time of a solve, in the same units.
@@ -62,7 +63,13 @@ impl Direct {
         let level = Level::new();
         let direct = |factor, making: f64, solving: f64, exact| {
             let solving = solving * (2 * structure.numbers + 1) as f64;
-            Some(Self { factor, making: making * structure.work(), solving, exact })
+            Some(Self {
+                factor,
+                structure: structure.clone(),
+                making: making * structure.work(),
+                solving,
+                exact,
+            })
         };
         if condition <= SOLVE_IN_FIXED
             && structure.numbers > FITS_IN_CACHE
@@ -92,12 +99,27 @@ impl Direct {
         None
     }
 
-    /// Replaces a right-hand side by the solution.
-    pub fn solve(&self, vector: &mut [Vec3], scratch: &mut Scratch) {
+    pub fn stiffening(&self, springs: &[Spring]) -> Option<Stiffening> {
         match &self.factor {
-            Precision::Fixed(factor) => factor.solve(vector, &mut scratch.single),
-            Precision::Single(factor) => factor.solve(vector, &mut scratch.single),
-            Precision::Double(factor) => factor.solve(vector, &mut scratch.double),
+            Precision::Fixed(factor) => factor.stiffening(springs),
+            Precision::Single(factor) => factor.stiffening(springs),
+            Precision::Double(factor) => factor.stiffening(springs),
+        }
+    }
+
+    /// Whether so many springs on so many nodes cost less than keeping them in the factor. As they change, that
+    /// takes a new factor for about every other solve.
+    pub fn affords(&self, nodes: usize, springs: usize) -> bool {
+        let [once, each_solve] = self.structure.stiffening_work(nodes, springs);
+        once <= 4.0 * self.making && each_solve <= 0.5 * self.making
+    }
+
+    /// Replaces a right-hand side by the solution.
+    pub fn solve(&self, vector: &mut [Vec3], stiffening: Option<&Stiffening>, scratch: &mut Scratch) {
+        match &self.factor {
+            Precision::Fixed(factor) => factor.solve(vector, stiffening, &mut scratch.single),
+            Precision::Single(factor) => factor.solve(vector, stiffening, &mut scratch.single),
+            Precision::Double(factor) => factor.solve(vector, stiffening, &mut scratch.double),
         }
     }
 }
@@ -106,7 +128,7 @@ impl Direct {
 fn sag(factor: &Factor<Row<f32>>, matrix: &BlockMatrix) -> Vec<Vec3> {
     let mut motion: Vec<Vec3> =
         (0..matrix.pattern.nodes()).map(|node| matrix.diagonal(node) * DRIFT).collect();
-    factor.solve(&mut motion, &mut Vec::new());
+    factor.solve(&mut motion, None, &mut Vec::new());
     motion
 }
 

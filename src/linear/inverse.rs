@@ -1,12 +1,12 @@
 //! Approximate inverses of a positive definite [`BlockMatrix`], for use as preconditioners.
 
 use std::borrow::Cow;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use nalgebra::Matrix3;
 use serde::{Deserialize, Serialize};
 
-use super::cholesky::{Elimination, Structure};
+use super::cholesky::{Elimination, Spring, Stiffening, Structure};
 use super::direct::{self, Direct};
 use super::graph::Graph;
 use super::multilevel::{self, Coarsening, Cycle, Modes};
@@ -81,6 +81,26 @@ impl Analysis {
     }
 }
 
+/// A pattern that will be factored many times, and its analysis once that has been asked for.
+pub(crate) struct Plan {
+    pub pattern: Arc<Pattern>,
+    analysis: OnceLock<Arc<Analysis>>,
+}
+
+impl Plan {
+    pub fn new(pattern: Pattern) -> Self {
+        Self { pattern: Arc::new(pattern), analysis: OnceLock::new() }
+    }
+
+    pub fn analysis(&self) -> Result<Arc<Analysis>> {
+        if let Some(analysis) = self.analysis.get() {
+            return Ok(analysis.clone());
+        }
+        let analysis = Arc::new(Analysis::new(&self.pattern, Effort::Thorough)?);
+        Ok(self.analysis.get_or_init(|| analysis).clone())
+    }
+}
+
 /// Scratch memory for [`Inverse::apply`], which sizes it.
 #[derive(Default)]
 pub(crate) struct Workspace {
@@ -121,6 +141,21 @@ impl Inverse {
         self.descend(0, vector, &mut workspace.levels, &mut workspace.coarsest);
     }
 
+    /// Whether [`Self::stiffening`] is worth its cost, for so many springs on so many nodes.
+    pub fn affords(&self, nodes: usize, springs: usize) -> bool {
+        self.levels.is_empty() && self.coarsest.affords(nodes, springs)
+    }
+
+    /// Prepares to solve with the matrix and these springs together. Only a plain factor can.
+    pub fn stiffening(&self, springs: &[Spring]) -> Option<Stiffening> {
+        self.levels.is_empty().then(|| self.coarsest.stiffening(springs))?
+    }
+
+    /// [`Self::apply`], with springs that this inverse has prepared.
+    pub fn apply_stiffened(&self, vector: &mut [Vec3], stiffening: &Stiffening, workspace: &mut Workspace) {
+        self.coarsest.solve(vector, Some(stiffening), &mut workspace.coarsest);
+    }
+
     fn descend(
         &self,
         level: usize,
@@ -129,7 +164,7 @@ impl Inverse {
         coarsest: &mut direct::Scratch,
     ) {
         match levels {
-            [] => self.coarsest.solve(vector, coarsest),
+            [] => self.coarsest.solve(vector, None, coarsest),
             [own, below @ ..] => {
                 self.levels[level]
                     .apply(vector, own, |coarse| self.descend(level + 1, coarse, below, coarsest));

@@ -11,10 +11,10 @@ mod direct;
 mod graph;
 mod inverse;
 mod matrix;
-
 mod multilevel;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use inverse::{Analysis, Condition, Effort, Inverse, ScalarInverse, Workspace};
+pub(crate) use cholesky::{Spring, Stiffening};
+pub(crate) use inverse::{Analysis, Condition, Effort, Inverse, Plan, ScalarInverse, Workspace};
 pub(crate) use matrix::{BlockMatrix, Pattern};

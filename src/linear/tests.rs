@@ -10,7 +10,7 @@ use proptest::test_runner::RngSeed;
 
 use super::cholesky::{Elimination, Factor, Fixed, Row, Structure};
 use super::graph::Graph;
-use super::{Analysis, BlockMatrix, Effort, Inverse, Pattern, ScalarInverse, Workspace, multilevel};
+use super::{Analysis, BlockMatrix, Effort, Inverse, Pattern, ScalarInverse, Spring, Workspace, multilevel};
 use crate::{Error, Vec3};
 
 /// A matrix with what [`Inverse::new`] wants to know of it.
@@ -219,6 +219,38 @@ fn solids_sheets_strands_and_lone_nodes_are_solved_together() {
 }
 
 #[test]
+fn springs_added_to_a_factor_act_as_if_it_had_been_made_with_them() {
+    let (mut positions, mut edges) = grid([12, 9, 7], 0);
+    let (strand, more) = grid([30, 1, 1], positions.len() as u32);
+    positions.extend(strand);
+    edges.extend(more);
+    let count = positions.len();
+    let mut system = System::springs(positions, &edges, 100.0, 0).turned();
+    for (condition, limit) in [(system.condition, 1e-2), (1e5, 1e-3), (1e12, 1e-9)] {
+        system.condition = condition;
+        let inverse = system.inverse(Effort::Thorough).unwrap();
+        // The second set shares nodes with the first, which the factor remembers.
+        for seeds in [0..25, 15..50] {
+            let spring = |seed: usize| -> Spring {
+                let node = |term: usize| ((131 * seed + 257 * term) % count) as u32;
+                (0..).map(node).zip(noisy(1 + seed % 4, seed).iter().map(|entry| entry * 100.0)).collect()
+            };
+            let springs: Vec<_> = seeds.map(spring).collect();
+            let stiffening = inverse.stiffening(&springs).unwrap();
+            let expected = noisy(count, 1);
+            let mut vector = system.multiply(&expected);
+            for spring in &springs {
+                let stretch: f64 = spring.iter().map(|(node, v)| v.dot(&expected[*node as usize])).sum();
+                spring.iter().for_each(|(node, v)| vector[*node as usize] += v * stretch);
+            }
+            inverse.apply_stiffened(&mut vector, &stiffening, &mut Workspace::default());
+            let error = add(&vector, -1.0, &expected);
+            assert!((dot(&error, &error) / dot(&expected, &expected)).sqrt() < limit, "{condition}");
+        }
+    }
+}
+
+#[test]
 fn no_nodes_are_no_trouble() {
     let inverse = System::springs(Vec::new(), &[], 1.0, 0).inverse(Effort::Thorough).unwrap();
     assert!(applied(&inverse, &[]).is_empty() && inverse.cost().is_finite());
@@ -244,9 +276,9 @@ fn every_instruction_set_and_precision_solves() {
                 vector
             })
         };
-        assert!(error(&|vector| fixed.solve(vector, &mut Vec::new())) < 1e-2, "{level:?}");
-        assert!(error(&|vector| single.solve(vector, &mut Vec::new())) < 1e-4, "{level:?}");
-        assert!(error(&|vector| double.solve(vector, &mut Vec::new())) < 1e-12, "{level:?}");
+        assert!(error(&|vector| fixed.solve(vector, None, &mut Vec::new())) < 1e-2, "{level:?}");
+        assert!(error(&|vector| single.solve(vector, None, &mut Vec::new())) < 1e-4, "{level:?}");
+        assert!(error(&|vector| double.solve(vector, None, &mut Vec::new())) < 1e-12, "{level:?}");
     }
 }
 

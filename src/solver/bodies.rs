@@ -34,9 +34,12 @@ impl Solver {
         require_finite("velocity", &options.velocity)?;
         require_finite("angular_velocity", &options.angular_velocity)?;
         let id = BodyId(self.world.next_id()?);
-        let layout = self.threads.run(lay_out)?;
-        require_room_for_elements(layout.cells.corners().count())?;
-        let body = Body::new(id, layout, options);
+        let owned = options.clone();
+        let body = self.threads.run(move || {
+            let layout = lay_out()?;
+            require_room_for_elements(layout.cells.corners().count())?;
+            Body::new(id, layout, &owned)
+        })?;
 
         let (nodes, masses) = (&body.layout.nodes, body.node_masses());
         let moment: Vec3 = nodes.iter().zip(&masses).map(|(node, &mass)| (node - nodes[0]) * mass).sum();

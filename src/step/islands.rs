@@ -61,7 +61,7 @@ pub(super) fn substep(scene: &Scene, state: &State, span: Span) -> Result<Outcom
 }
 
 fn bounds(body: &Body, nodes: &[Vec3]) -> Bounds {
-    Bounds::of(&body.surface_points(nodes)).grown(body.reach())
+    Bounds::of(body.surface_points(nodes)).grown(body.reach())
 }
 
 fn expected_bounds(scene: &Scene, body: &Body, motion: &Motion, span: Span) -> Bounds {

@@ -165,8 +165,10 @@ def test_a_legacy_curve_bends_at_every_point_that_is_drawn(supple, kind, bevel):
     getattr(bpy.ops.curve, f"primitive_{kind}_add")(radius=0.25, location=(0, 0, 1))
     obj = bpy.context.object
     obj.data.resolution_u, obj.data.bevel_resolution = 6, 1
-    line = world(obj, 1)
+    drawn = world(obj, 1)
     obj.data.bevel_depth = bevel
+    line = world(obj, 1).reshape(len(drawn), -1, 3).mean(axis=1)
+    assert line == pytest.approx(drawn, abs=1e-6)
     make(obj, "ROD", pin_start=2)
     bake()
     reference = Reference(supple)

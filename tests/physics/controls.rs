@@ -115,7 +115,8 @@ fn pressure_swells_a_ball_as_laplace_says_and_stress_shows_it() {
 #[test]
 fn a_light_pillow_inflates_without_bursting() {
     let (mut scene, pillow) = (Scene::defaults(), block([0.5, 0.5, 0.02], [8, 8, 1]));
-    let body = scene.add(&pillow, &preset("cotton", Kind::Shell));
+    let fabric = with(preset("cotton", Kind::Shell), |options| options.material.young = 1e7);
+    let body = scene.add(&pillow, &fabric);
     scene.solver.set_pressure(body, 200.0).unwrap();
     scene.run(12);
     let [low, high] = scene.heights(body);

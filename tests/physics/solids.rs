@@ -57,6 +57,17 @@ fn a_steel_bar_swings_as_a_rigid_pendulum() {
 }
 
 #[test]
+fn a_body_on_a_few_contacts_keeps_its_factor() {
+    let mut scene = Scene::plain(60.0);
+    scene.add_floor(0.5);
+    let spinning = with(solid(1e6), |options| options.angular_velocity = [0.0, 3.0, 0.0]);
+    scene.add(&moved(&ball(0.2, 10), [0.0, 0.0, 0.22]), &spinning);
+    let steps: Vec<_> = (0..30).map(|_| scene.step()).collect();
+    assert!(steps.iter().filter(|step| step.contacts > 0).count() > 20);
+    assert_below(steps.iter().map(|step| f64::from(step.factorizations)).sum(), 3.0);
+}
+
+#[test]
 fn size_and_place_change_nothing() {
     let run = |size: f64, offset: f64| {
         let beam = moved(&block([size, 0.1 * size, 0.1 * size], [10, 1, 1]), [offset; 3]);

@@ -12,22 +12,26 @@
 //! | `structure` | cuts supernodes into *panels* and those into *strips*, and makes every index |
 //! | `factorize`, `kernels` | compute L, a panel at a time |
 //! | `tiles`, `substitute` | store it for streaming, and solve with it |
+//! | `stiffening` | adds a few springs to the matrix without factoring it again |
 
 mod factorize;
 mod kernels;
 mod ordering;
+mod stiffening;
 mod structure;
 mod substitute;
 mod supernodes;
 mod tiles;
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 use fearless_simd::Level;
 
 use self::factorize::Factorization;
 pub(super) use self::kernels::{NEGLIGIBLE, Real, Row};
 pub(super) use self::ordering::Elimination;
+use self::stiffening::{Known, widened};
+pub(crate) use self::stiffening::{Spring, Stiffening};
 pub(super) use self::structure::Structure;
 pub(super) use self::substitute::Quad;
 use self::substitute::{Stream, Substitution};
@@ -50,6 +54,16 @@ impl Structure {
     pub fn work(&self) -> f64 {
         0.15 * self.products + 17.0 * self.numbers as f64
     }
+
+    /// For so many `springs` on so many `nodes`, in the same units: the time to find the nodes' responses, and
+    /// the time that the springs add to a linear solve of a few iterations.
+    pub fn stiffening_work(&self, nodes: usize, springs: usize) -> [f64; 2] {
+        let (nodes, springs, path) = (nodes as f64, springs as f64, self.longest_path as f64);
+        [
+            nodes * (3.0 * path * path + 50.0 * self.order.len() as f64),
+            200.0 * nodes * path + 0.4 * springs.powi(3),
+        ]
+    }
 }
 
 /// L, where L Lᵀ is the matrix scaled to a unit diagonal. Whatever the units of the matrix, no entry
@@ -60,6 +74,7 @@ pub(super) struct Factor<C: Stored> {
     scales: Vec<Vec3>,
     stream: Stream<C>,
     level: Level,
+    known: Mutex<Known>,
 }
 
 impl<C: Stored> Factor<C> {
@@ -79,12 +94,12 @@ impl<C: Stored> Factor<C> {
         let (shift, spare) = (shift / (1.0 + shift), Default::default());
         let stream = Factorization::<Working> { structure, matrix, scales: &ordered, shift, level, spare }
             .run(&structure.root, &mut vec![Vec::new(); structure.panels.len()])?;
-        Some(Self { structure: structure.clone(), scales, stream, level })
+        Some(Self { structure: structure.clone(), scales, stream, level, known: Mutex::default() })
     }
 
     /// Replaces a right-hand side by the solution.
-    pub fn solve(&self, vector: &mut [Vec3], work: &mut Vec<Quad<C::Real>>) {
-        let Self { structure, scales, stream, level } = self;
+    pub fn solve(&self, vector: &mut [Vec3], stiffening: Option<&Stiffening>, work: &mut Vec<Quad<C::Real>>) {
+        let Self { structure, scales, stream, level, .. } = self;
         let mut largest = Vec3::repeat(f64::MIN_POSITIVE);
         for (value, scale) in vector.iter_mut().zip(scales) {
             value.component_mul_assign(scale);
@@ -99,10 +114,10 @@ impl<C: Stored> Factor<C> {
         work.resize(root.vectors.len(), Quad::default());
         let substitution = Substitution { structure, level: *level };
         substitution.forward(root, stream, work, &source);
+        stiffening.inspect(|stiffening| stiffening.apply(work));
         substitution.backward(root, stream, work);
         for ((value, scale), &home) in vector.iter_mut().zip(scales).zip(&structure.homes) {
-            let [x, y, z, _] = work[home as usize];
-            *value = Vec3::new(x.into(), y.into(), z.into()).component_mul(scale) * size;
+            *value = widened(&work[home as usize]).component_mul(scale) * size;
         }
     }
 }

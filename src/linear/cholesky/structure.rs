@@ -98,6 +98,8 @@ pub(super) struct Source {
 pub(in crate::linear) struct Structure {
     /// The pattern's nodes in the order of elimination.
     pub(super) order: Vec<u32>,
+    /// The place of each in that order.
+    ranks: Vec<u32>,
     pub(super) panels: Vec<Panel>,
     /// For each panel, the nodes with rows under it, ascending.
     pub(super) rows: Lists<u32>,
@@ -115,6 +117,8 @@ pub(in crate::linear) struct Structure {
     pub(in crate::linear) numbers: usize,
     /// Multiplications in a factorization.
     pub(super) products: f64,
+    /// The most nodes on a path to the root of the elimination tree.
+    pub(super) longest_path: usize,
 }
 
 impl Structure {
@@ -163,7 +167,14 @@ impl Structure {
         let Vectors { local_rows, homes, .. } = vectors;
         let products = 13.5 * elimination.products();
         let numbers = LANES * panels.iter().map(Panel::tile_columns).sum::<usize>();
+        let mut depths = vec![0; panels.len()];
+        for (index, panel) in panels.iter().enumerate().rev() {
+            depths[index] =
+                panel.width + rows[index].first().map_or(0, |&row| depths[panel_of[row as usize] as usize]);
+        }
         Self {
+            longest_path: depths.into_iter().max().unwrap_or(0),
+            ranks,
             order,
             panels,
             rows,
@@ -176,6 +187,19 @@ impl Structure {
             numbers,
             products,
         }
+    }
+
+    /// The places, descending, of the nodes in every panel that a forward substitution reaches from `node`.
+    pub(super) fn path_from_root(&self, node: u32) -> Vec<usize> {
+        let panel_of = |place: &u32| self.panels.partition_point(|panel| panel.first <= *place as usize) - 1;
+        let start = panel_of(&self.ranks[node as usize]);
+        let panels = std::iter::successors(Some(start), |&panel| self.rows[panel].first().map(panel_of));
+        let mut path: Vec<_> = panels
+            .map(|panel| self.panels[panel])
+            .flat_map(|panel| panel.first..panel.first + panel.width)
+            .collect();
+        path.reverse();
+        path
     }
 }
 

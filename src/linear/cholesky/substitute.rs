@@ -98,6 +98,11 @@ impl Substitution<'_> {
         for index in task.panels.clone() {
             let panel = &panels[index];
             let own = &mut vector[panel.first - task.nodes.start..][..panel.width];
+            if own.iter().all(|value| value[..3] == [T::default(); 3]) {
+                let tiles: usize = (0..panel.strips()).map(|strip| panel.tiles(strip)).sum();
+                (columns, units) = (&columns[panel.tile_columns()..], &units[tiles..]);
+                continue;
+            }
             pack(own.iter(), &mut packed);
             packed[3 * panel.width..panel.rows()].fill(T::default());
             for strip in 0..panel.strips() {

@@ -8,7 +8,7 @@ use super::{Member, System, timed};
 use crate::error::LARGEST_COORDINATE;
 use crate::linear::{BlockMatrix, Pattern, Workspace};
 use crate::step::pcg::{ConjugateGradients, Fit, Operator};
-use crate::step::preconditioner::Turning;
+use crate::step::preconditioner::Adjustment;
 use crate::{Error, Result, Vec3};
 
 /// The error allowed in a solve, as a share of the step that it finds.
@@ -16,12 +16,14 @@ const FORCING: f64 = 0.05;
 /// Energy overstates how far a stiff motion goes. Rather than renew the preconditioner, the squared error
 /// may be larger by as much as the step's own energy exceeds its inertia, up to this.
 const SLACK: f64 = 10.0;
+/// The stress that the error of a solve may cause, as a share of that which would rival inertia.
+const FALSE_STRESS: f64 = 0.01;
 /// No solve goes on for longer, whatever its preconditioner.
 const MOST_ITERATIONS: u32 = 500;
 
 #[derive(Default)]
 pub(super) struct Scratch {
-    turning: Turning,
+    adjustment: Adjustment,
     workspace: Workspace,
     vectors: ConjugateGradients,
 }
@@ -37,7 +39,7 @@ impl Operator for System<'_> {
     }
 
     fn precondition(&mut self, vector: &mut [Vec3]) {
-        self.preconditioner.apply(vector, &self.scratch.turning, &mut self.scratch.workspace);
+        self.preconditioner.apply(vector, &self.scratch.adjustment, &mut self.scratch.workspace);
         self.fixed.iter().for_each(|&(node, _)| vector[node] = Vec3::zeros());
     }
 }
@@ -58,29 +60,49 @@ impl System<'_> {
         let mut seconds = 0.0;
         timed(&mut seconds, || solver.start(self, &gradient, &dx));
         let factor_seconds = self.statistics.factor_seconds;
-        let solved = timed(&mut seconds, || self.iterate(&mut solver, &mut dx));
+        let solved = if self.is_negligible(solver.residual()) {
+            Ok(())
+        } else {
+            timed(&mut seconds, || self.iterate(&mut solver, &mut dx))
+        };
+        self.balance_momentum(solver.residual(), &mut dx);
         self.statistics.solve_seconds += seconds - (self.statistics.factor_seconds - factor_seconds);
         (self.gradient, self.dx, self.scratch.vectors) = (gradient, dx, solver);
         solved.and_then(|()| self.require_bounded(&self.dx))
     }
 
+    /// The squared error, in energy, of moving the least body by its tolerance.
+    fn tolerated_error(&self) -> f64 {
+        let of = |member: &Member| {
+            member.tolerance.powi(2) * self.inertia[member.nodes.clone()].iter().sum::<f64>()
+        };
+        self.members.iter().map(of).fold(f64::INFINITY, f64::min)
+    }
+
+    /// Whether the first guess is right but for rounding, as in free fall. The matrix is at least the inertia,
+    /// which bounds the error.
+    fn is_negligible(&self, residual: &[Vec3]) -> bool {
+        let bound: f64 =
+            residual.iter().zip(&self.inertia).map(|(r, inertia)| r.norm_squared() / inertia).sum();
+        bound <= 1e-10 * self.tolerated_error()
+    }
+
     fn iterate(&mut self, solver: &mut ConjugateGradients, dx: &mut [Vec3]) -> Result<()> {
-        let link_stiffness = self.links.stiffness_by_node(dx.len());
         let lumped = self.members.iter().any(|member| member.elements.iter().any(|set| set.is_lumped()));
         let mut fresh = self.preconditioner.is_spent();
         if fresh {
-            self.renew_preconditioner(&link_stiffness)?;
-        } else if self.scratch.turning.is_empty() || self.progress.turned {
-            self.scratch.turning =
-                self.preconditioner.turning(&self.x, self.members.iter().flat_map(director_nodes));
+            self.renew_preconditioner()?;
+        } else if !self.scratch.adjustment.has_turns() || self.progress.turned {
+            let directors = self.members.iter().flat_map(director_nodes);
+            self.preconditioner.turn(&mut self.scratch.adjustment, &self.x, directors);
         }
+        self.add_contacts_to_preconditioner();
         // The first step of a substep is all of its physics, however small. Later ones only correct it.
         let share: f64 = if self.statistics.iterations == 1 { 0.01 } else { 0.2 };
-        let slight = |member: &Member| {
-            member.tolerance.powi(2) * self.inertia[member.nodes.clone()].iter().sum::<f64>()
-        };
-        let floor = share.powi(2) * self.members.iter().map(slight).fold(f64::INFINITY, f64::min);
-        let mut trust = if fresh { 1.0 } else { self.preconditioner.trust(&self.inertia, &link_stiffness) };
+        let floor = share.powi(2) * self.tolerated_error();
+        let ceiling =
+            self.members.iter().map(|member| self.harmless_error(member)).fold(f64::INFINITY, f64::min);
+        let mut trust = if fresh { 1.0 } else { self.preconditioner.trust(&self.inertia, &self.links) };
         let mut count = 0;
         while count < MOST_ITERATIONS {
             solver.iterate(self, dx);
@@ -94,20 +116,30 @@ impl System<'_> {
                 (_, false) => Fit::Stale,
             };
             let slack = if fresh { 1.0 } else { (solver.gained() / size).clamp(1.0, SLACK) };
-            let excess = solver.remaining(fit) / (trust * slack * floor.max(FORCING * FORCING * size));
+            let allowed = (slack * floor.max(FORCING * FORCING * size)).min(ceiling.max(floor));
+            let excess = solver.remaining(fit) / (trust * allowed);
             if excess <= 1.0 || excess.is_nan() {
                 break;
             }
             if !fresh && self.preconditioner.would_be_spent(count, solver.iterations_to_gain(excess)) {
                 self.preconditioner.record_failure();
-                self.renew_preconditioner(&link_stiffness)?;
+                self.renew_preconditioner()?;
+                self.add_contacts_to_preconditioner();
                 solver.restart();
                 (fresh, trust, count) = (true, 1.0, 0);
             }
         }
         self.preconditioner.record(count, fresh);
-        self.balance_momentum(solver.residual(), dx);
         Ok(())
+    }
+
+    /// The most squared error that a body can bear. Error is false stress, and the geometric stiffness of that
+    /// must stay small against inertia, or it holds back the next iteration as if that had converged.
+    fn harmless_error(&self, member: &Member) -> f64 {
+        let (material, size) = (&member.body.controls.material, member.body.size);
+        let inertial_stress = material.density * (size / member.history.lag).powi(2);
+        let inertia: f64 = self.inertia[member.nodes.clone()].iter().sum();
+        FALSE_STRESS.powi(2) * inertia * size * size * inertial_stress / material.young
     }
 
     /// Removes the part of the error that is a translation of the whole group, so that a free group keeps
@@ -126,7 +158,21 @@ impl System<'_> {
         }
     }
 
-    fn renew_preconditioner(&mut self, link_stiffness: &[f64]) -> Result<()> {
+    fn add_contacts_to_preconditioner(&mut self) {
+        let free = self.free();
+        timed(&mut self.statistics.factor_seconds, || {
+            self.preconditioner.add_contacts(&mut self.scratch.adjustment, &self.links, &free)
+        });
+    }
+
+    fn free(&self) -> Vec<bool> {
+        let mut free = vec![true; self.x.len()];
+        self.fixed.iter().for_each(|&(node, _)| free[node] = false);
+        free
+    }
+
+    fn renew_preconditioner(&mut self) -> Result<()> {
+        let selection = self.preconditioner.select(&self.links);
         let start = std::time::Instant::now();
         let element_pattern = || {
             let mut pairs = Vec::new();
@@ -139,20 +185,20 @@ impl System<'_> {
             }
             Pattern::new(self.x.len(), pairs)
         };
-        let (pattern, effort) = self.preconditioner.pattern_for(element_pattern, &self.links);
+        let (pattern, effort) = self.preconditioner.pattern_for(element_pattern, &self.links, selection);
         let mut matrix = BlockMatrix::zeros(pattern);
         Self::each_set(&mut self.members, |set, own| set.assemble(&mut matrix, own.start as u32));
-        self.links.assemble(&mut matrix);
+        self.links.assemble(&mut matrix, selection);
         let condition = self.add_inertia_and_pins(&mut matrix);
         let renewed = self.preconditioner.renew(
             matrix,
-            effort,
+            (effort, selection),
             &self.x,
             condition,
             self.inertia.iter().sum(),
-            link_stiffness,
+            &self.links,
         )?;
-        self.scratch.turning = Turning::default();
+        self.scratch.adjustment = Adjustment::default();
         self.statistics.factorizations += 1;
         self.statistics.factor_seconds += start.elapsed().as_secs_f64();
         renewed.then_some(()).ok_or_else(|| self.failure())
@@ -160,8 +206,7 @@ impl System<'_> {
 
     /// Completes the matrix, and returns by how much its diagonal exceeds its inertia.
     fn add_inertia_and_pins(&self, matrix: &mut BlockMatrix) -> f64 {
-        let mut free = vec![true; self.x.len()];
-        self.fixed.iter().for_each(|&(node, _)| free[node] = false);
+        let free = self.free();
         let mut diagonal = vec![0.0; self.x.len()];
         for ((row, column), block) in matrix.pattern.pairs().zip(&mut matrix.blocks) {
             let (row, column) = (row as usize, column as usize);

@@ -174,9 +174,9 @@ impl<'a> System<'a> {
         let contacts = timed(&mut statistics.contact_seconds, || {
             Contacts::new(&participants, obstacles, &state.contacts, scope)
         });
-        let bodies = members.iter().map(|member| (member.body.id.0, member.body.controls.revision)).collect();
+        let bodies: Vec<_> = members.iter().map(|member| member.body).collect();
         Self {
-            preconditioner: Preconditioner::recall(&state.preconditioners, bodies, settings.method),
+            preconditioner: Preconditioner::recall(&state.preconditioners, &bodies, settings.method),
             dx: vec![Vec3::zeros(); x.len()],
             gradient: vec![Vec3::zeros(); x.len()],
             standing: Standing { clear: true, imbalance: 0.0 },
@@ -256,6 +256,7 @@ impl<'a> System<'a> {
         });
         self.links.clear();
         self.loads.linearize(&self.members, &self.x, &mut self.links, &mut self.gradient);
+        self.links.begin_contacts();
         if let Some(contacts) = &mut self.contacts {
             timed(&mut self.statistics.contact_seconds, || contacts.add_links(&mut self.links));
         }

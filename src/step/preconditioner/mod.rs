@@ -1,18 +1,20 @@
 //! The preconditioner of one group of bodies, which lasts for many steps.
 //!
-//! It is the inverse of a recent matrix A₀, turned at each node as the body has turned since: Q A₀⁻¹ Qᵀ.
-//! It is renewed when the iterations wasted on it add up to the cost of a new one. That is counted in
-//! operations and never read from a clock, so that a run repeats.
+//! It is the inverse of a recent matrix A₀, turned at each node as the body has turned since, and with
+//! the contacts of the moment if they are few: (Q A₀ Qᵀ + contacts)⁻¹. It is renewed when the iterations
+//! wasted on it add up to the cost of a new one. That is counted in operations and never read from a clock,
+//! so that a run repeats.
+
+mod adjustment;
 
 use std::sync::{Arc, OnceLock};
 
-use nalgebra::Matrix3;
-use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use crate::geometry::{edge_covariances, make_best_rotations};
-use crate::linear::{Analysis, BlockMatrix, Condition, Effort, Inverse, Pattern, ScalarInverse, Workspace};
-use crate::links::Links;
+pub(super) use self::adjustment::Adjustment;
+use crate::body::Body;
+use crate::linear::{Analysis, BlockMatrix, Condition, Effort, Inverse, Pattern, Plan, ScalarInverse};
+use crate::links::{Links, Selection};
 use crate::{Method, Result, Vec3};
 
 enum Factor {
@@ -25,18 +27,13 @@ enum Factor {
 struct Kept {
     matrix: BlockMatrix,
     effort: Effort,
+    selection: Selection,
     positions: Vec<Vec3>,
     condition: Condition,
     inertia: f64,
     link_stiffness: Vec<f64>,
     #[serde(skip)]
     factor: OnceLock<Factor>,
-}
-
-/// The pattern of the elements alone, and its analysis. It outlasts the contacts that widen it.
-struct Plain {
-    pattern: Arc<Pattern>,
-    analysis: OnceLock<Arc<Analysis>>,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -54,44 +51,37 @@ pub(crate) struct Preconditioner {
     /// do one. Stiff cloth outruns it in every iteration.
     failures: u32,
     rest: u32,
+    /// For the pattern of the elements alone. It outlasts the contacts that widen it.
     #[serde(skip)]
-    plain: Option<Arc<Plain>>,
+    plain: Option<Arc<Plan>>,
     /// From before the bodies last changed, which often leaves the pattern as it was.
     #[serde(skip)]
-    earlier: Option<Arc<Plain>>,
-}
-
-/// Q for each node, or nothing if none has turned.
-#[derive(Default)]
-pub(super) struct Turning(Vec<Matrix3<f64>>);
-
-impl Turning {
-    pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
-    }
+    earlier: Option<Arc<Plan>>,
 }
 
 impl Preconditioner {
     /// The one that these bodies had in the last substep, or else an empty one.
-    pub(super) fn recall(known: &[Self], bodies: Vec<(u32, u64)>, method: Method) -> Self {
-        match known.iter().find(|known| known.leader() == bodies[0].0) {
+    pub(super) fn recall(known: &[Self], group: &[&Body], method: Method) -> Self {
+        let bodies: Vec<_> = group.iter().map(|body| (body.id.0, body.controls.revision)).collect();
+        let mut recalled = match known.iter().find(|known| known.leader() == bodies[0].0) {
             Some(same) if same.bodies == bodies && same.method == method => same.clone(),
-            other => {
-                let earlier = other.and_then(|other| other.plain.clone());
-                Self {
-                    bodies,
-                    method,
-                    kept: None,
-                    baseline: 0,
-                    wasted: 0,
-                    age: 0,
-                    failures: 0,
-                    rest: 0,
-                    plain: None,
-                    earlier,
-                }
-            }
+            other => Self {
+                bodies,
+                method,
+                kept: None,
+                baseline: 0,
+                wasted: 0,
+                age: 0,
+                failures: 0,
+                rest: 0,
+                plain: None,
+                earlier: other.and_then(|other| other.plain.clone()),
+            },
+        };
+        if let [Body { plan: Some(plan), .. }] = group {
+            recalled.plain = Some(plan.clone());
         }
+        recalled
     }
 
     /// The id of its first body.
@@ -132,11 +122,11 @@ impl Preconditioner {
             Method::Coupled => {
                 let plain =
                     self.plain.as_ref().filter(|plain| Arc::ptr_eq(&plain.pattern, &kept.matrix.pattern));
-                let analysis = match known.or_else(|| plain?.analysis.get().cloned()) {
-                    Some(analysis) => analysis,
-                    None => Arc::new(Analysis::new(&kept.matrix.pattern, kept.effort)?),
+                let analysis = match (known, plain) {
+                    (Some(analysis), _) => analysis,
+                    (None, Some(plain)) => plain.analysis()?,
+                    (None, None) => Arc::new(Analysis::new(&kept.matrix.pattern, kept.effort)?),
                 };
-                plain.inspect(|plain| _ = plain.analysis.set(analysis.clone()));
                 Inverse::new(&analysis, &kept.matrix, &kept.positions, kept.condition)
                     .map(|inverse| Factor::Blocks(analysis, inverse))
             }
@@ -149,18 +139,17 @@ impl Preconditioner {
         &mut self,
         elements: impl FnOnce() -> Pattern,
         links: &Links,
+        selection: Selection,
     ) -> (Arc<Pattern>, Effort) {
         let plain = &self
             .plain
             .get_or_insert_with(|| {
                 let pattern = elements();
                 let earlier = self.earlier.take().filter(|earlier| *earlier.pattern == pattern);
-                earlier.unwrap_or_else(|| {
-                    Arc::new(Plain { pattern: Arc::new(pattern), analysis: OnceLock::new() })
-                })
+                earlier.unwrap_or_else(|| Arc::new(Plan::new(pattern)))
             })
             .pattern;
-        let extra: Vec<_> = links.couplings().filter(|&(a, b)| plain.slot(a, b).is_none()).collect();
+        let extra: Vec<_> = links.couplings(selection).filter(|&(a, b)| plain.slot(a, b).is_none()).collect();
         if extra.is_empty() {
             return (plain.clone(), Effort::Thorough);
         }
@@ -181,11 +170,11 @@ impl Preconditioner {
     pub(super) fn renew(
         &mut self,
         matrix: BlockMatrix,
-        effort: Effort,
+        (effort, selection): (Effort, Selection),
         positions: &[Vec3],
         condition: f64,
         inertia: f64,
-        link_stiffness: &[f64],
+        links: &Links,
     ) -> Result<bool> {
         let same_pattern =
             self.kept.as_ref().is_some_and(|kept| Arc::ptr_eq(&kept.matrix.pattern, &matrix.pattern));
@@ -195,9 +184,17 @@ impl Preconditioner {
         };
         let condition = Condition { bound: condition, lasting: self.kept.is_none() || self.age > 10 };
         let (positions, link_stiffness, factor) =
-            (positions.to_vec(), link_stiffness.to_vec(), OnceLock::new());
-        self.kept =
-            Some(Arc::new(Kept { matrix, effort, positions, condition, inertia, link_stiffness, factor }));
+            (positions.to_vec(), links.stiffness_by_node(positions.len(), selection), OnceLock::new());
+        self.kept = Some(Arc::new(Kept {
+            matrix,
+            effort,
+            selection,
+            positions,
+            condition,
+            inertia,
+            link_stiffness,
+            factor,
+        }));
         (self.wasted, self.age) = (0, 0);
         self.make_factor(known)
     }
@@ -242,42 +239,5 @@ impl Preconditioner {
         } else if self.method == Method::Coupled {
             self.wasted = self.wasted.saturating_add(iterations.saturating_sub(self.baseline));
         }
-    }
-
-    /// The share of an error that it can be trusted to see. Where A₀ has contacts that have since let go,
-    /// or the inertia of a shorter step, it takes a large motion for a small one.
-    pub(super) fn trust(&self, inertia: &[f64], link_stiffness: &[f64]) -> f64 {
-        let Some(kept) = &self.kept else { return 1.0 };
-        let remaining: f64 =
-            kept.link_stiffness.iter().zip(link_stiffness).map(|(old, new)| old.min(*new)).sum();
-        let inertia: f64 = inertia.iter().sum();
-        ((inertia + remaining) / (kept.inertia + kept.link_stiffness.iter().sum::<f64>())).min(1.0)
-    }
-
-    /// How each node has turned since A₀. A director turns with the node that it is paired with.
-    pub(super) fn turning(&self, x: &[Vec3], directors: impl Iterator<Item = (usize, usize)>) -> Turning {
-        let (Some(kept), Method::Coupled) = (&self.kept, self.method) else { return Turning::default() };
-        let directors: Vec<_> = directors.collect();
-        let mut is_node = vec![true; x.len()];
-        directors.iter().for_each(|&(director, _)| is_node[director] = false);
-        let edges = kept
-            .matrix
-            .pattern
-            .pairs()
-            .filter(|&(a, b)| a != b && is_node[a as usize] && is_node[b as usize]);
-        let mut turns = edge_covariances(edges, &kept.positions, x);
-        turns.par_chunks_mut(1024).for_each(make_best_rotations);
-        directors.iter().for_each(|&(director, node)| turns[director] = turns[node]);
-        Turning(turns)
-    }
-
-    pub(super) fn apply(&self, vector: &mut [Vec3], Turning(turns): &Turning, workspace: &mut Workspace) {
-        vector.iter_mut().zip(turns).for_each(|(entry, turn)| *entry = turn.tr_mul(entry));
-        match self.factor() {
-            Some(Factor::Blocks(_, inverse)) => inverse.apply(vector, workspace),
-            Some(Factor::Scalar(inverse)) => inverse.apply(vector, workspace),
-            None => {}
-        }
-        vector.iter_mut().zip(turns).for_each(|(entry, turn)| *entry = turn * *entry);
     }
 }
