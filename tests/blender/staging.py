@@ -152,7 +152,8 @@ class Reference:
 
     def __init__(self, supple, gravity=(0, 0, -9.81), **settings):
         self.supple = supple
-        settings |= {"gravity": single(gravity), "tolerance": single(supple.Settings().tolerance)}
+        tolerance = settings.get("tolerance", supple.Settings().tolerance)
+        settings |= {"gravity": single(gravity), "tolerance": single(tolerance)}
         self.solver = supple.Solver(supple.Settings(threads=1, **settings))
 
     def material(self, preset, **changes):

@@ -214,3 +214,14 @@ def test_two_bodies_collide():
     floor()
     bake()
     assert world(above, 6)[:, 2].min() > world(below, 6)[:, 2].max() - 0.02
+
+
+def test_settings_that_a_script_changes_between_bakes_are_used(supple, scene):
+    obj = flag()
+    points, faces = world(obj, 1), faces_of(obj)
+    bake()
+    obj.supple.thickness = 0.01
+    scene.supple.substeps = 1
+    bake()
+    reference = Reference(supple, substeps=1)
+    assert_same_motion(played(obj), reference.run(reference.shell(points, faces, thickness=0.01)))

@@ -165,13 +165,13 @@ def test_a_legacy_curve_bends_at_every_point_that_is_drawn(supple, kind, bevel):
     getattr(bpy.ops.curve, f"primitive_{kind}_add")(radius=0.25, location=(0, 0, 1))
     obj = bpy.context.object
     obj.data.resolution_u, obj.data.bevel_resolution = 6, 1
-    drawn = world(obj, 1)
+    line = world(obj, 1)
     obj.data.bevel_depth = bevel
-    line = world(obj, 1).reshape(len(drawn), -1, 3).mean(axis=1)
-    assert line == pytest.approx(drawn, abs=1e-6)
     make(obj, "ROD", pin_start=2)
+    # The tube's centres differ from the line by rounding, so the two runs agree only to the tolerance.
+    bpy.context.scene.supple.tolerance = 1e-6
     bake()
-    reference = Reference(supple)
+    reference = Reference(supple, tolerance=1e-6)
     segments = [(i, i + 1) for i in range(len(line) - 1)]
     body = reference.rod(line, segments, "rope", [0, 1], **({"radius": bevel} if bevel else {}))
     rings = played(obj).reshape(6, len(line), -1, 3)

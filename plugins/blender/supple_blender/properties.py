@@ -34,8 +34,14 @@ PRESET_ITEMS = [(name, name.title(), f"The physical values of {name.lower()}") f
 RELATIVE_PATH = {"PATH_SUPPORTS_BLEND_RELATIVE"} if bpy.app.version >= (4, 5) else set()
 
 
+def _tag_owner(settings: PropertyGroup, _context: Context) -> None:
+    """Bakes read evaluated copies, which Blender does not renew when a script sets a plain property."""
+    settings.id_data.update_tag()
+
+
 def _setting(kind: Callable[..., Any], name: str, description: str, keyable: bool = True, **more: Any) -> Any:
     options = more.pop("options", set()) | ({"ANIMATABLE"} if keyable else set())
+    more.setdefault("update", _tag_owner)
     return kind(name=name, description=description, options=options, override={"LIBRARY_OVERRIDABLE"}, **more)
 
 
