@@ -14,6 +14,16 @@ def reopen(path):
     return bpy.data.objects["Flag"]
 
 
+def test_a_body_that_is_saved_before_it_is_baked_reads_no_file(tmp_path, capfd):
+    obj = flag()
+    save(tmp_path / "shot.blend")
+    obj.update_tag()
+    start = world(obj, 2)
+    assert "Missing header" not in "".join(capfd.readouterr())
+    bake()
+    assert abs(world(obj, 6) - start).max() > 0.01
+
+
 def test_the_first_save_brings_the_bake_beside_the_file(tmp_path):
     obj, strands = flag(), make(hair(), "ROD")
     bake()

@@ -165,10 +165,11 @@ def test_a_legacy_curve_bends_at_every_point_that_is_drawn(supple, kind, bevel):
     getattr(bpy.ops.curve, f"primitive_{kind}_add")(radius=0.25, location=(0, 0, 1))
     obj = bpy.context.object
     obj.data.resolution_u, obj.data.bevel_resolution = 6, 1
-    line = world(obj, 1)
     obj.data.bevel_depth = bevel
+    line = world(obj, 1).reshape(-1, 6 if bevel else 1, 3).mean(axis=1)
+    assert len(line) > 6
     make(obj, "ROD", pin_start=2)
-    # The tube's centres differ from the line by rounding, so the two runs agree only to the tolerance.
+    # The two runs differ by rounding in the centres of the rings, and so agree only to the tolerance.
     bpy.context.scene.supple.tolerance = 1e-6
     bake()
     reference = Reference(supple, tolerance=1e-6)

@@ -56,9 +56,9 @@ def data_of(evaluated: Object) -> Iterator[Mesh | Curves]:
 
 
 def points_of(data: Mesh | Curves) -> Floats:
-    if isinstance(data, Mesh):
-        return floats(data.vertices, "co")
-    return floats(data.attributes["position"].data, "vector") if data.points else np.empty((0, 3))
+    if position := data.attributes.get("position"):
+        return floats(position.data, "vector")
+    return floats(data.vertices, "co") if isinstance(data, Mesh) else np.empty((0, 3))
 
 
 def geometry_of(data: Mesh | Curves) -> Geometry:
@@ -108,10 +108,16 @@ def nearest(points: Floats, among: Floats) -> Indices:
 
 def transformed(matrix: Floats, points: Floats) -> Floats:
     # A matrix product would wake the threads of numpy's BLAS, which then compete with the solver's.
-    moved: Floats = points[:, :1] * matrix[:3, 0] + matrix[:3, 3]
-    moved += points[:, 1:2] * matrix[:3, 1]
-    moved += points[:, 2:] * matrix[:3, 2]
+    moved: Floats = np.einsum("ij,kj->ik", points, matrix[:3, :3]) + matrix[:3, 3]
     return moved
+
+
+def inverted(matrix: Floats) -> Floats:
+    """Of an affine transform. `np.linalg.inv` would wake those threads too."""
+    axes = matrix[:3, :3].T
+    rows = np.cross(axes[[1, 2, 0]], axes[[2, 0, 1]])
+    rows /= (rows[0] * axes[0]).sum()
+    return np.vstack([np.column_stack([rows, -(rows * matrix[:3, 3]).sum(axis=1)]), [0, 0, 0, 1]])
 
 
 def _hair_edges(hair: Curves) -> Indices:

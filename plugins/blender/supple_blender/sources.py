@@ -10,7 +10,17 @@ import numpy as np
 from bpy.types import Curves, Depsgraph, Mesh, Object
 
 from . import stack
-from .geometry import Floats, Indices, data_of, geometry_of, points_of, runs, transformed, weights_of
+from .geometry import (
+    Floats,
+    Indices,
+    data_of,
+    geometry_of,
+    inverted,
+    points_of,
+    runs,
+    transformed,
+    weights_of,
+)
 from .library import supple
 from .materials import from_enum, material_of
 from .problems import Problem, blaming
@@ -168,7 +178,7 @@ class BodySource(_Source):
     def drawn(self, positions: Floats, state: BodyState) -> Floats:
         """Simulated positions as the object's vertices, in its own space. Call it once for each frame."""
         vertices = self.tube.carry(positions) if self.tube else positions
-        return transformed(np.linalg.inv(state.matrix).astype(np.float64), vertices)
+        return transformed(inverted(state.matrix), vertices)
 
     def spread(self, values: Floats) -> Floats:
         """A value for each simulated vertex, as one for each of the object's."""
@@ -186,7 +196,7 @@ class ColliderSource(_Source):
     def __init__(self, obj: Object, depsgraph: Depsgraph, metres: float) -> None:
         super().__init__(obj, depsgraph, metres)
         self.shape: str = obj.supple.shape
-        self._to_start = np.linalg.inv(self._start_matrix)
+        self._to_start = inverted(self._start_matrix)
         self._deforms = self.shape == "MESH" and bool(
             obj.modifiers or obj.parent or obj.data.animation_data or getattr(obj.data, "shape_keys", None)
         )

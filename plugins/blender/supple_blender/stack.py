@@ -60,6 +60,8 @@ def ensure(obj: Object) -> Modifier:
     modifier = _insert(obj, _NAME, "NODES" if obj.type in _PLAYED_BY_NODES else "MESH_CACHE", place)
     if modifier.type == "NODES":
         nodes.assign(modifier, "positions", None)
+    else:
+        _silence(modifier)
     modifier.show_expanded = False
     return modifier
 
@@ -104,6 +106,8 @@ def connect(obj: Object, role: Role, filepath: str, scene: Scene, first_frame: i
         playing = ensure(carrier)
     playing.cache_format, playing.time_mode, playing.play_mode = "PC2", "FRAME", "SCENE"
     playing.frame_start, playing.frame_scale = first_frame, 1 / time_stretch(scene)
+    if not playing.filepath.endswith(".pc2"):
+        playing.factor = 1
     playing.filepath = filepath
 
 
@@ -117,7 +121,12 @@ def disconnect(obj: Object, roles: Iterable[Role] = ROLES) -> None:
         elif modifier.type == "NODES":
             nodes.assign(modifier, role, None)
         else:
-            modifier.filepath = ""
+            _silence(modifier)
+
+
+def _silence(playing: Modifier) -> None:
+    """An empty path is not enough: Save As makes it that of a folder, which Blender then fails to read."""
+    playing.filepath, playing.factor = "", 0
 
 
 @contextmanager
