@@ -23,6 +23,8 @@ const DEEPEST: f64 = 0.3;
 const MOST_WARP: f64 = 0.15;
 /// A collider or a solid does not fold, so against one they may go this many times further.
 const AGAINST_FIRM: f64 = 10.0;
+/// How deep the iterate may take a solid into a collider or another solid, as a share of the smaller one's size.
+const DEEPEST_SOLID: f64 = 0.01;
 
 /// A body in the group.
 pub(crate) struct Participant<'a> {
@@ -160,17 +162,14 @@ impl<'a> Contacts<'a> {
 
     /// The share of the way from the safe state to `x` that the iterate may go.
     ///
-    /// Constraints are taken along that straight path. Where shells or rods fold far or pass deep through
-    /// something, it is nothing like the path that they should take, and its constraints contradict each other.
+    /// Constraints are taken along that straight path. Where shells or rods fold far, or anything passes deep
+    /// into something, it is nothing like the path that they should take, and its constraints contradict.
     pub fn allowed_share(&mut self, x: &[Vec3]) -> f64 {
         let thin = |side: usize| {
             self.parties[side].body().filter(|body| body.layout.kind != Kind::Solid).map(|body| body.spacing)
         };
         let spacings: Vec<_> =
             (0..self.parties.len()).map(|side| thin(side).unwrap_or(f64::INFINITY)).collect();
-        if spacings.iter().all(|spacing| spacing.is_infinite()) {
-            return 1.0;
-        }
         let mut found = self.search(x);
         keep_earliest(&self.parties, &mut found);
         let share_of = |Meeting { sides, pair, impact }: &Meeting| {
@@ -182,7 +181,10 @@ impl<'a> Contacts<'a> {
                 .map(|(node, weight)| (x[node as usize] - self.safe[node as usize]) * weight)
                 .sum();
             let approach = -touch.normal.dot(&motion);
-            let surplus = approach.min(-touch.clearance) - DEEPEST * spacing;
+            let sizes = sides.map(|side| self.parties[side].body().map_or(f64::INFINITY, |body| body.size));
+            let deepest =
+                if spacing.is_finite() { DEEPEST * spacing } else { DEEPEST_SOLID * sizes[0].min(sizes[1]) };
+            let surplus = approach.min(-touch.clearance) - deepest;
             let shallow = if surplus > 0.0 { 1.0 - surplus / approach } else { 1.0 };
             let warp = [(sides[0], &pair.0), (sides[1], &pair.1)]
                 .map(|(side, feature)| self.parties[side].warp(feature));

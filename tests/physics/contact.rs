@@ -17,6 +17,23 @@ fn soft_cloth_comes_to_rest_on_a_ball() {
     }
 }
 
+#[test]
+fn stiff_blocks_that_meet_fast_and_off_centre_keep_their_shapes() {
+    let mut random = noise(3);
+    for speed in [4.0, 8.0, 12.0, 16.0] {
+        let place = [0.2 + speed / 24.0 * 4.5, 0.1 * random(), 0.1 * random()];
+        let (mut scene, meshes) =
+            (Scene::defaults(), [block([0.2; 3], [4; 3]), moved(&block([0.2; 3], [2; 3]), place)]);
+        let thrown = with(solid(1e10), |options| options.velocity = [speed, 0.0, 0.0]);
+        let bodies = [scene.add(&meshes[0], &thrown), scene.add(&meshes[1], &solid(1e9))];
+        for _ in 0..8 {
+            scene.step();
+            (0..2).for_each(|which| assert_below(scene.distortion(bodies[which], &meshes[which]), 0.01));
+        }
+        assert!(scene.centre(bodies[1]).x > place[0] + 0.2);
+    }
+}
+
 fn wall() -> Mesh {
     moved(&sheet([20.0; 2], [1; 2], 0.0), [-10.0, -9.0, 0.0])
 }
