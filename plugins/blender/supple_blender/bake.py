@@ -16,6 +16,7 @@ from .recording import Recording
 from .shot import Frame, Shot, at_first_frame
 from .simulation import Simulation
 
+_FIRST_CHECKPOINT_SECONDS = 5.0
 _CHECKPOINT_SECONDS = 20.0
 _FRAMES_TO_ESTIMATE_BY = 20
 
@@ -44,7 +45,7 @@ class Bake:
         self.unconverged = 0
         self._step: tuple[Frame, Future[supple.Statistics]] | None = None
         self._in_step_with_cache = True
-        self._checkpoint_due = 0.0
+        self._checkpoint_due = time.monotonic() + _FIRST_CHECKPOINT_SECONDS
         self._finish_times = deque([time.monotonic()], _FRAMES_TO_ESTIMATE_BY + 1)
         Bake.running = self
 

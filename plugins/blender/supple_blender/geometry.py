@@ -108,16 +108,22 @@ def nearest(points: Floats, among: Floats) -> Indices:
 
 def transformed(matrix: Floats, points: Floats) -> Floats:
     # A matrix product would wake the threads of numpy's BLAS, which then compete with the solver's.
-    moved: Floats = np.einsum("ij,kj->ik", points, matrix[:3, :3]) + matrix[:3, 3]
-    return moved
+    x, y, z = np.ascontiguousarray(points.T)
+    return np.column_stack([x * a + y * b + z * c + d for a, b, c, d in matrix[:3].tolist()])
 
 
 def inverted(matrix: Floats) -> Floats:
     """Of an affine transform. `np.linalg.inv` would wake those threads too."""
-    axes = matrix[:3, :3].T
-    rows = np.cross(axes[[1, 2, 0]], axes[[2, 0, 1]])
-    rows /= (rows[0] * axes[0]).sum()
-    return np.vstack([np.column_stack([rows, -(rows * matrix[:3, 3]).sum(axis=1)]), [0, 0, 0, 1]])
+    (a, b, c, _), (d, e, f, _), (g, h, i, _) = matrix[:3].tolist()
+    inverse = np.eye(4)
+    inverse[:3, :3] = [
+        [e * i - f * h, c * h - b * i, b * f - c * e],
+        [f * g - d * i, a * i - c * g, c * d - a * f],
+        [d * h - e * g, b * g - a * h, a * e - b * d],
+    ]
+    inverse[:3] /= a * inverse[0, 0] + b * inverse[1, 0] + c * inverse[2, 0]
+    inverse[:3, 3] = -(inverse[:3, :3] * matrix[:3, 3]).sum(axis=1)
+    return inverse
 
 
 def _hair_edges(hair: Curves) -> Indices:

@@ -4,6 +4,7 @@
         --window-geometry 0 0 1280 800 --python plugins/blender/tools/window.py -- ZIP OUT
 
 The zip is loaded as a plain package, so that this runs in Debian 12's Blender 3.4, which has no extensions.
+It needs the packages blender, python3-numpy, xvfb, xauth and libgl1-mesa-dri.
 """
 
 import importlib
