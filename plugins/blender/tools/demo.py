@@ -91,7 +91,7 @@ def add_studio(scene: Any) -> None:
     scene.camera.data.lens = 54
     scene.render.engine, scene.view_settings.view_transform = "CYCLES", "Standard"
     scene.render.image_settings.color_mode, scene.render.image_settings.compression = "RGB", 100
-    scene.render.dither_intensity = 0
+    scene.render.dither_intensity, scene.render.use_stamp_filename = 0, False
 
 
 def main() -> None:
