@@ -102,10 +102,10 @@ fn plan(layout: &Layout) -> Result<Option<Arc<Plan>>> {
     if layout.kind != Kind::Solid {
         return Ok(None);
     }
-    let pairs = layout
-        .cells
-        .corners()
-        .flat_map(|cell| (0..4).flat_map(move |a| (0..a).map(move |b| (cell[a], cell[b]))));
+    let mut pairs = Vec::new();
+    for cell in layout.cells.corners() {
+        pairs.extend([(0, 1), (0, 2), (0, 3), (1, 2), (1, 3), (2, 3)].map(|(a, b)| (cell[a], cell[b])));
+    }
     let plan = Plan::new(Pattern::new(layout.nodes.len(), pairs));
     plan.analysis()?;
     Ok(Some(Arc::new(plan)))
