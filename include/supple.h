@@ -107,6 +107,9 @@ typedef enum SuppleKind {
     SUPPLE_KIND_SHELL = 2,
     /// Curves: every edge of the mesh.
     SUPPLE_KIND_ROD = 3,
+    /// A body that does not deform, with the mass and inertia of the mesh's inside. A surface that has no inside
+    /// is a sheet of the material's thickness.
+    SUPPLE_KIND_RIGID = 4,
 } SuppleKind;
 
 /// The type of the numbers in an array.

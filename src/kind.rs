@@ -14,5 +14,8 @@ pub enum Kind {
     Shell,
     /// Curves: every edge of the mesh.
     Rod,
+    /// A body that does not deform, with the mass and inertia of the mesh's inside. A surface that has no inside
+    /// is a sheet of the material's thickness.
+    Rigid,
 }
-named!(Kind, "kind", { Solid = "solid", Shell = "shell", Rod = "rod" });
+named!(Kind, "kind", { Solid = "solid", Shell = "shell", Rod = "rod", Rigid = "rigid" });

@@ -199,6 +199,8 @@ pub const CREDIT: [f64; 2] = [6.0, 160.0];
 pub const EFFORT: [u32; 3] = [3, 7, 16];
 /// Edges. A substep is halved until its first guess takes no shell or rod deeper than this through anything.
 pub const DEEPEST_GUESS: f64 = 2.0;
+/// Radians. A substep is halved until no affine body turns further in it. A chord is then within 0.7% of its arc's length.
+pub const WIDEST_TURN: f64 = 0.4;
 
 // Rest.
 

@@ -122,9 +122,18 @@ impl<'a> Surface<'a> {
             Role::Body(body, first) => (&body.layout.surface.points[..], first, feature.points()),
             Role::Collider(_) => (&[][..], 0, &[][..]),
         };
-        points.iter().zip(weights).filter(|&(_, weight)| weight != 0.0).flat_map(move |(&point, weight)| {
-            blends[point as usize].terms().map(move |(node, share)| (first + node, weight * share))
-        })
+        let mut terms = points.iter().zip(weights).filter(|&(_, weight)| weight != 0.0).flat_map(
+            move |(&point, weight)| {
+                blends[point as usize].terms().map(move |(node, share)| (node, weight * share))
+            },
+        );
+        // All the points of an affine body are made of the same four nodes.
+        let merged = self.body().filter(|body| body.layout.is_affine()).map(|_| {
+            let mut sums = [0.0; 4];
+            terms.by_ref().for_each(|(node, weight)| sums[node as usize] += weight);
+            (0..).zip(sums)
+        });
+        merged.into_iter().flatten().chain(terms).map(move |(node, weight)| (first + node, weight))
     }
 
     pub fn anchor(&self) -> &[Vec3] {

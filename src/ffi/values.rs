@@ -47,12 +47,16 @@ pub enum SuppleKind {
     Shell = 2,
     /// Curves: every edge of the mesh.
     Rod = 3,
+    /// A body that does not deform, with the mass and inertia of the mesh's inside. A surface that has no inside
+    /// is a sheet of the material's thickness.
+    Rigid = 4,
 }
 mirror!(SuppleKind = Option<Kind> {
     Automatic(None),
     Solid(Some(Kind::Solid)),
     Shell(Some(Kind::Shell)),
     Rod(Some(Kind::Rod)),
+    Rigid(Some(Kind::Rigid)),
 });
 
 /// The type of the numbers in an array.

@@ -1,10 +1,12 @@
 //! Small geometric tools that meshes, bodies, contact and the step share.
 
 mod bounds;
+mod moments;
 mod rotation;
 mod sets;
 
 pub(crate) use self::bounds::Bounds;
+pub(crate) use self::moments::Moments;
 pub(crate) use self::rotation::{best_rotation, edge_covariances, make_best_rotations};
 pub(crate) use self::sets::DisjointSets;
 use crate::Vec3;

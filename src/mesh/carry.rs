@@ -11,7 +11,7 @@ use super::refine::{Refined, refine};
 use super::simplex::UNUSED;
 use super::tree::Tree;
 use super::weld::Sites;
-use super::{Blend, Cells, Layout, Mesh, Surface};
+use super::{Blend, Cells, Layout, Make, Mesh, Surface};
 use crate::{Error, Kind, Result, Vec3};
 
 /// Tetrahedra, and where the points of a surface are in them.
@@ -50,6 +50,7 @@ impl Carrier {
         Layout {
             grain: Default::default(),
             kind: Kind::Solid,
+            make: Make::Meshed,
             nodes: self.nodes,
             cells: Cells::Tetrahedra { corners: self.corners, shares: self.shares },
             surface: Surface {

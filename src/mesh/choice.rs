@@ -12,6 +12,7 @@ impl Layout {
             Kind::Solid if has_tetrahedra => Self::of_tetrahedra(mesh),
             Kind::Solid => fill::fill(mesh, resolution),
             Kind::Shell => Self::of_shell(mesh),
+            Kind::Rigid => Self::of_rigid(mesh),
             Kind::Rod => Self::of_rod(mesh),
         }
     }

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use super::cells::tetrahedron_edges;
-use super::{Binding, Blend, Cells, Layout, Mesh, Surface, fill};
+use super::{Binding, Blend, Cells, Layout, Make, Mesh, Surface, fill};
 use crate::geometry::{Bounds, DisjointSets};
 use crate::{Kind, Result, Vec3};
 
@@ -130,6 +130,16 @@ impl Fracture {
         }
         let (cells, grain, fit) =
             (Cells::Tetrahedra { corners, shares }, Default::default(), Some(Arc::default()));
-        Ok(Layout { kind: Kind::Solid, nodes, cells, surface, bindings, nearest_vertex, grain, fit })
+        Ok(Layout {
+            kind: Kind::Solid,
+            make: Make::Meshed,
+            nodes,
+            cells,
+            surface,
+            bindings,
+            nearest_vertex,
+            grain,
+            fit,
+        })
     }
 }

@@ -42,9 +42,22 @@ pub(crate) struct Binding {
     pub stray: bool,
 }
 
+/// Where the cells come from.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Make {
+    /// They are the caller's, or a lattice's.
+    Meshed,
+    /// One tetrahedron stands for the whole inside. Its share may be above 1.
+    Affine,
+    /// The same for a surface with no inside. Its share is for each metre of thickness.
+    AffineSheet,
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Layout {
+    /// That of its cells, so never [`Kind::Rigid`].
     pub kind: Kind,
+    pub make: Make,
     /// At rest. Numbered, like the cells, so that neighbours in space are near in memory.
     pub nodes: Vec<Vec3>,
     pub cells: Cells,
@@ -107,6 +120,7 @@ impl Layout {
     fn on_sites(kind: Kind, sites: Sites, cells: Cells, surface: Surface, bindings: Vec<Binding>) -> Self {
         Self {
             kind,
+            make: Make::Meshed,
             nodes: sites.positions,
             cells,
             surface,

@@ -1,5 +1,6 @@
 //! Meshes as the caller has them, and their conversion to what the solver works on.
 
+mod affine;
 mod carry;
 mod cells;
 mod choice;
@@ -27,7 +28,7 @@ use std::sync::{Arc, Weak};
 
 pub(crate) use fracture::Fracture;
 pub(crate) use grain::angle_in;
-pub(crate) use layout::{Binding, Cells, Layout, collider_surface};
+pub(crate) use layout::{Binding, Cells, Layout, Make, collider_surface};
 pub(crate) use nearest::Locator;
 pub use read::UsdReader;
 pub(crate) use seams::Seams;

@@ -2,7 +2,7 @@
 
 use crate::Vec3;
 
-/// A weighted mean of up to four nodes. Weights sum to 1; unused places come last, repeat the first
+/// A weighted mean of up to four nodes. Weights sum to 1, and may be negative; unused places come last, repeat the first
 /// node and have weight 0.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Blend {

@@ -1,6 +1,6 @@
 //! How a layout's nodes stand to the caller's vertices.
 
-use super::Layout;
+use super::{Layout, Make};
 use crate::Vec3;
 
 impl Layout {
@@ -14,6 +14,11 @@ impl Layout {
     /// Whether it is a fill or a cage, even one whose nodes all happen to be vertices.
     pub fn is_carrier(&self) -> bool {
         self.fit.is_some()
+    }
+
+    /// Whether it is one tetrahedron that carries all of the surface.
+    pub fn is_affine(&self) -> bool {
+        matches!(self.make, Make::Affine | Make::AffineSheet)
     }
 
     /// The forces on the nodes that do the same work as these on the vertices.

@@ -76,7 +76,7 @@ impl Solver {
 
     /// What the body is simulated as.
     pub fn kind(&self, body: BodyId) -> Result<Kind> {
-        Ok(self.world.body(body)?.0.layout.kind)
+        Ok(self.world.body(body)?.0.kind())
     }
 
     /// The length of the body's per-vertex arrays.
@@ -95,7 +95,7 @@ impl Solver {
     pub fn set_positions(&mut self, body: BodyId, positions: &[Point]) -> Result<()> {
         let (id, nodes) = (body, self.fit_nodes(body, "positions", positions)?);
         let (body, motion) = self.world.disturb(id)?;
-        let unknowns = body.directors.appended_to(nodes, &body.layout.nodes);
+        let unknowns = body.directors.appended_to(body.attainable(nodes), &body.layout.nodes);
         *motion = Motion {
             lasting: motion.lasting.clone(),
             ..Motion::new(unknowns, motion.now.velocities.clone())

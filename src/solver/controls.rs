@@ -89,9 +89,12 @@ impl Solver {
         self.set_control(body, Affects::Mechanics, |controls| &mut controls.fibers, fibers)
     }
 
-    /// Sets the shape in which the body is free of stress. Its mass stays as it was.
+    /// Sets the shape in which the body is free of stress. Its mass stays as it was, and so does a rigid body.
     pub fn set_rest_positions(&mut self, body: BodyId, positions: &[Point]) -> Result<()> {
         let (rest, (own, _)) = (self.fit_nodes(body, "rest positions", positions)?, self.world.body(body)?);
+        if own.is_rigid {
+            return Ok(());
+        }
         if let Some(corners) = own.flat_cell(&rest) {
             let vertices: Vec<_> =
                 corners.iter().map(|&node| own.layout.nearest_vertex[node as usize]).collect();

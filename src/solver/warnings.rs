@@ -77,7 +77,7 @@ fn unheld(body: &Body) -> Option<Warning> {
 }
 
 fn seamless(body: &Body) -> Option<Warning> {
-    body.controls.material.strength.filter(|_| !body.can_tear())?;
+    body.controls.material.strength.filter(|_| !body.can_tear() && !body.is_rigid)?;
     let advice = match body.layout.is_carrier() {
         true => "cut it into closed pieces that meet face to face, each with vertices of its own",
         false => "split its edges where it may tear, so that each side has vertices of its own",

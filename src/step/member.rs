@@ -41,7 +41,7 @@ impl Member<'_> {
 
     /// Hands the elements the strains and stresses of the last substep.
     pub fn load_elements(&mut self) {
-        let History { now, before, lag, lead, carry } = self.history;
+        let History { now, before, lag, lead, carry, .. } = self.history;
         let damping = self.body.controls.material.damping;
         if self.body.needs_chords() {
             self.elements[0].allow_chords(&self.body.chords(&now.positions));

@@ -2,6 +2,7 @@
 //! substeps, and [`coupled`] or [`alternating`] solves one.
 
 mod alternating;
+mod coast;
 mod coupled;
 mod integrator;
 mod islands;

@@ -1,19 +1,21 @@
 //! Cuts an island's step into substeps.
 //!
-//! A number from the caller is obeyed. Otherwise substeps are halved for two reasons, and neither reads a clock.
+//! A number from the caller is obeyed. Otherwise substeps are halved for three reasons, and none reads a clock.
 //!
 //! - **They lose motion.** An implicit step swallows whatever part of the velocity it did not foresee, so the kinetic
 //!   energy of that part, against the body's whole, is the measure. For a vibration it comes to (ωh)⁴, and for an
 //!   impact to about 1. A store of credit bounds the cost.
 //! - **They are hard to solve.** The error of a first guess falls with the square of the substep, so two halves soon
 //!   take fewer iterations than the whole. This is how the speed of colliders counts.
+//! - **They turn an affine body far.** Contact follows its points along chords.
 
+use super::coast::Coast;
 use super::track::{Effort, Leg, Track};
 use super::warm_start::Pace;
 use super::{Scene, Span};
 use crate::model::Body;
 use crate::tolerances::{
-    CREDIT, DEEPEST_GUESS, EFFORT, FINEST, FINEST_FOR_EFFORT, FINEST_OTHERWISE, LOSS, SLIGHT,
+    CREDIT, DEEPEST_GUESS, EFFORT, FINEST, FINEST_FOR_EFFORT, FINEST_OTHERWISE, LOSS, SLIGHT, WIDEST_TURN,
 };
 use crate::{Kind, Method, Vec3};
 
@@ -87,7 +89,10 @@ impl<'a> Cut<'a> {
             return Verdict::Keep;
         }
         self.spent += 1.0;
-        let by_loss = old.iter().zip(&new.tracks).map(|(old, (new, _))| self.judge_loss(old, new));
+        let by_loss = old
+            .iter()
+            .zip(&new.tracks)
+            .flat_map(|(old, (new, _))| [self.judge_loss(old, new), (self.level_for_turning(new), false)]);
         let verdicts = by_loss.chain(self.heeds_effort().then(|| self.judge_effort(new.effort)));
         let (wanted, redo) = verdicts.fold((0, false), |all, one| (all.0.max(one.0), all.1 || one.1));
         if redo {
@@ -127,10 +132,19 @@ impl<'a> Cut<'a> {
         (self.next_level(excess > 1.0, excess < 1.0 / 24.0).min(finest), redo)
     }
 
+    fn level_for_turning(&self, track: &Track) -> u32 {
+        if !self.scene.bodies[track.index].layout.is_affine() {
+            return 0;
+        }
+        let turn = Coast::new(&track.motion.now).spin.norm() * self.step.seconds;
+        ((turn / WIDEST_TURN).log2().ceil() as u32).min(FINEST_FOR_EFFORT)
+    }
+
     fn finest(&self, body: &Body) -> u32 {
         let material = &body.controls.material;
         let crossing_time = body.size / (material.young / material.density).sqrt();
         let bounces = body.layout.kind == Kind::Solid
+            && !body.layout.is_affine()
             && crossing_time > 0.5 * self.step.seconds / f64::from(1 << FINEST);
         if bounces { FINEST } else { FINEST_OTHERWISE }
     }

@@ -29,7 +29,7 @@ impl record::Body {
         Self {
             id: body.id.0,
             name: body.name.clone(),
-            kind: Some(body.layout.kind),
+            kind: Some(body.kind()),
             source: body.source.checksum,
             fingerprint: body.fingerprint,
             material: controls.material,
@@ -62,7 +62,7 @@ impl record::Body {
 
     /// Whether `body` is made of the same meshes in the same way, whatever its fill.
     pub fn is_like(&self, body: &Body) -> bool {
-        (self.source, self.kind) == (body.source.checksum, Some(body.layout.kind))
+        (self.source, self.kind) == (body.source.checksum, Some(body.kind()))
     }
 
     /// The body again, with the layout of one that it [is like](Self::is_like).

@@ -10,6 +10,7 @@ mod garments;
 mod holding;
 mod lasting;
 mod released;
+mod rigid;
 mod rollback;
 mod scene;
 mod sewing;

@@ -34,7 +34,7 @@ STATUS = {
     "busy": 11,
     "internal-error": 12,
 }
-KIND = {None: 0, "solid": 1, "shell": 2, "rod": 3}
+KIND = {None: 0, "solid": 1, "shell": 2, "rod": 3, "rigid": 4}
 SCALAR = {"float32": 1, "float64": 2}
 MODEL = {"neo-hookean": 0, "corotational": 1, "arap": 2}
 LOG_LEVEL = {"error": 1, "warning": 2}

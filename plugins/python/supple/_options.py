@@ -13,7 +13,7 @@ from ._convert import Vector
 from ._library import call, filled, library
 from ._structs import decode, encode
 
-Kind: TypeAlias = Literal["solid", "shell", "rod"]
+Kind: TypeAlias = Literal["solid", "shell", "rod", "rigid"]
 Model: TypeAlias = Literal["neo-hookean", "corotational", "arap"]
 Method: TypeAlias = Literal["coupled", "alternating"]
 Integrator: TypeAlias = Literal["bdf2", "backward-euler"]

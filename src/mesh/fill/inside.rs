@@ -1,11 +1,11 @@
 //! Decides which side of each face is material, however the faces were wound.
 
 use super::winding::{INSIDE, Winding};
-use crate::geometry::Bounds;
+use crate::geometry::{Bounds, Moments};
 use crate::mesh::Mesh;
 use crate::mesh::cells::{self, Faces, is_flat_triangle};
 use crate::mesh::orient::{self, Patch};
-use crate::mesh::simplex::area_vector;
+use crate::mesh::simplex::{area_vector, signed_volume};
 use crate::mesh::weld::Sites;
 use crate::{Error, Result, Vec3};
 
@@ -22,11 +22,15 @@ const SAMPLE_DEPTH: f64 = 1e-7;
 const DELIBERATE: f64 = 0.8;
 
 /// A tidy surface with material behind its faces.
-pub(super) struct Inside {
+pub(in crate::mesh) struct Inside {
     pub sites: Sites,
     pub triangles: Vec<[u32; 3]>,
     /// For each triangle, whether it bounds the material. The wall between two blocks does not.
     pub bounding: Vec<bool>,
+    /// The mean over the area, from 0 for a sheet to 1 for a closed surface.
+    pub backing: f64,
+    /// It is one closed patch that does not pass through itself.
+    pub is_simple: bool,
 }
 
 impl Inside {
@@ -38,20 +42,32 @@ impl Inside {
         let depth = SAMPLE_DEPTH * bounds.diagonal() + 8.0 * f64::EPSILON * bounds.magnitude();
         let mut sides = Sides { positions: &sites.positions, triangles, bounding, patches, depth };
         sides.leave_out_walls(&two_sided);
-        if sides.turn_open_patches(bounds.centre()) < LEAST_BACKING {
+        let backing = sides.turn_open_patches(bounds.centre());
+        if backing < LEAST_BACKING {
             return Err(Error::InvalidMesh(
                 "the surface has no inside, so it cannot be a solid; make it a shell, or close it".into(),
             ));
         }
         sides.turn_cavities();
+        let is_simple = sides.is_simple();
 
         let Sides { triangles, bounding, .. } = sides;
         let kept =
             triangles.into_iter().zip(bounding).filter(|&(corners, _)| !is_flat_triangle(sites.at(corners)));
         let (triangles, bounding) = kept.unzip();
-        let mut inside = Self { sites, triangles, bounding };
+        let mut inside = Self { sites, triangles, bounding, backing, is_simple };
         inside.sites.keep_used_by(&mut inside.triangles);
         Ok(inside)
+    }
+
+    /// Those of the material, if the surface is simple enough to give them exactly.
+    pub fn moments(&self) -> Option<Moments> {
+        let cone = |&corners: &[u32; 3]| {
+            let [a, b, c] = self.sites.at(corners);
+            let corners = [self.sites.positions[0], a, b, c];
+            Moments::of_simplex(signed_volume(corners), corners)
+        };
+        self.is_simple.then(|| self.triangles.iter().map(cone).sum::<Moments>()).filter(|it| it.amount > 0.0)
     }
 }
 
@@ -120,6 +136,13 @@ impl<'a> Sides<'a> {
                 .all(|(point, normal)| winding.at(&(point + normal * self.depth)) > INSIDE)
         });
         self.flip(&cavities);
+    }
+
+    fn is_simple(&self) -> bool {
+        let [patch @ Patch { closed: true, .. }] = &self.patches[..] else { return false };
+        let winding = self.winding();
+        let is_exposed = |(point, normal)| winding.at(&(point + normal * self.depth)).abs() < INSIDE;
+        self.samples(&patch.triangles).step_by(4).all(is_exposed)
     }
 
     /// The mean over the area.

@@ -16,7 +16,7 @@ mod trace;
 mod winding;
 
 use assembly::Assembly;
-use inside::Inside;
+pub(super) use inside::Inside;
 use lattice::Lattice;
 use piece::Boundary;
 use winding::Winding;
@@ -27,7 +27,7 @@ use crate::Result;
 
 pub(super) fn fill(mesh: &Mesh, resolution: Option<u32>) -> Result<Layout> {
     lattice::require_resolution(resolution)?;
-    let Inside { sites, triangles, bounding } = Inside::of(mesh)?;
+    let Inside { sites, triangles, bounding, .. } = Inside::of(mesh)?;
     let outline: Vec<[u32; 3]> =
         (triangles.iter().zip(&bounding)).filter_map(|(&t, &bounds)| bounds.then_some(t)).collect();
     let lattice = Lattice::around(&sites.positions, &outline, resolution)?;

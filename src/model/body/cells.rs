@@ -6,7 +6,7 @@ use super::Body;
 use super::paint::Paint;
 use crate::geometry::area_vector;
 use crate::material::{Cloth, Law, Model, Moduli, Orthotropy};
-use crate::mesh::{Cells, angle_in};
+use crate::mesh::{Cells, Make, angle_in};
 use crate::{Kind, Vec3};
 
 /// A limp shell's triangle wrinkles at this times B/h², for its bending stiffness B and its size h. That is the
@@ -63,6 +63,9 @@ impl Body {
     /// What turns the measure of a cell into a volume of material.
     pub(super) fn section(&self, cell: usize) -> f64 {
         match &self.layout.cells {
+            Cells::Tetrahedra { shares, .. } if self.layout.make == Make::AffineSheet => {
+                shares[cell] * self.controls.material.thickness
+            }
             Cells::Tetrahedra { shares, .. } => shares[cell],
             Cells::Triangles(_) => self.controls.material.thickness,
             Cells::Segments(_) => PI * self.controls.material.radius.powi(2),
@@ -71,7 +74,10 @@ impl Body {
 
     pub(super) fn painted<'a>(&'a self, paint: Paint, nodes: &'a [u32]) -> impl Iterator<Item = f64> {
         let at_vertex = self.controls.paints.reader(paint);
-        nodes.iter().map(move |&node| at_vertex(self.layout.nearest_vertex[node as usize]))
+        nodes.iter().map(move |&node| match self.is_rigid {
+            true => paint.neutral(),
+            false => at_vertex(self.layout.nearest_vertex[node as usize]),
+        })
     }
 
     /// A painted factor takes the geometric mean over a cell, so that the border between bone and flesh lies
@@ -87,6 +93,9 @@ impl Body {
     }
 
     pub(super) fn moduli(&self, nodes: &[u32]) -> Moduli<f64> {
+        if self.is_rigid {
+            return self.rigid_moduli();
+        }
         self.controls.material.moduli().times(self.factor(Paint::Young, nodes))
     }
 
@@ -109,7 +118,8 @@ impl Body {
 
     pub fn law(&self) -> Law {
         let material = &self.controls.material;
-        let model = if self.yields() || self.needs_chords() { Model::Corotational } else { material.model };
+        let is_linear = self.yields() || self.needs_chords() || self.is_rigid;
+        let model = if is_linear { Model::Corotational } else { material.model };
         if self.layout.kind != Kind::Shell {
             Law::Plain(model)
         } else if material.weave() != [1.0; 2] {

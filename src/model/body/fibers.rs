@@ -12,8 +12,8 @@ use crate::{Kind, Point, Vec3};
 
 impl Body {
     pub(super) fn has_fibers(&self) -> bool {
-        self.controls.material.fiber_young > 0.0
-            || !self.controls.paints.values(Paint::ActiveStress).is_empty()
+        !self.is_rigid
+            && (self.controls.material.fiber_young > 0.0 || self.controls.paints.has(Paint::ActiveStress))
     }
 
     /// A rod's fibres run along it.

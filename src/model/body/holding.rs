@@ -18,7 +18,7 @@ pub(crate) struct Holding {
 
 impl Body {
     pub fn lacks_holding(&self) -> bool {
-        self.controls.holding.is_none() && !self.controls.paints.values(Paint::HoldShape).is_empty()
+        !self.is_rigid && self.controls.holding.is_none() && self.controls.paints.has(Paint::HoldShape)
     }
 
     /// From 0 to 1, how much of its prestress a cell has.

@@ -6,6 +6,7 @@ use super::Body;
 use super::cells::{extent, extent_in};
 use super::elements::{Part, bends, joints, stretching};
 use super::pins::Anchor;
+use super::rigid::HELD_STIFFNESS;
 use super::roots::Root;
 use super::tethers::Tether;
 use crate::element::{ElementSet, Group, Section};
@@ -109,6 +110,10 @@ impl Mechanics {
             let clamped = corners.iter().all(|&node| fixed[node as usize]);
             let limpness = (1.0 - body.bending(corners)).max(0.0);
             parts.push(Part { stretching, bending, limpness, flat, scale, measure, clamped });
+        }
+
+        if body.is_rigid {
+            stiffness.iter_mut().for_each(|it| *it *= HELD_STIFFNESS / anchors.len().max(1) as f64);
         }
 
         // Bending is to stretching as the second moment is to the square of the cells' size.

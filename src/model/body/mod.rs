@@ -11,6 +11,7 @@ mod holding;
 mod mechanics;
 mod paint;
 mod pins;
+mod rigid;
 mod roots;
 mod tethers;
 mod torn;
@@ -32,7 +33,7 @@ use super::Source;
 use crate::detect::Hull;
 use crate::geometry::{Bounds, DisjointSets, area_vector};
 use crate::linear::{Pattern, Plan};
-use crate::mesh::{Cells, Layout};
+use crate::mesh::{Cells, Layout, Make};
 use crate::tolerances::{COARSE_SKIN, SKIN, THICKEST_SKIN};
 use crate::{BodyId, BodyOptions, Kind, Material, Result, Vec3};
 
@@ -70,6 +71,8 @@ pub(crate) struct Body {
     pub id: BodyId,
     pub name: String,
     pub layout: Arc<Layout>,
+    /// Whether the caller made it so. Its layout is then affine, and no control deforms it.
+    pub is_rigid: bool,
     /// The layout before anything tore, and the shard of each vertex, which is empty until then.
     pub whole: Arc<Layout>,
     pub shards: Arc<[u32]>,
@@ -131,6 +134,7 @@ impl Body {
         let layout = Arc::new(layout);
         Ok(Self {
             id,
+            is_rigid: options.kind == Some(Kind::Rigid),
             plan: plan(&layout)?,
             name: if options.name.is_empty() {
                 format!("body {}", id.0)
@@ -138,7 +142,7 @@ impl Body {
                 format!("\"{}\"", options.name)
             },
             directors: Directors::new(&layout),
-            size: Bounds::of(&layout.nodes).diagonal(),
+            size: Bounds::of(if layout.is_affine() { &points } else { &layout.nodes }).diagonal(),
             spacing: total / f64::max(count, 1.0),
             source,
             fingerprint: checksum.finalize(),
@@ -211,7 +215,7 @@ impl Body {
     }
 
     pub fn yields(&self) -> bool {
-        self.is_dented || self.controls.material.yield_stress.is_some()
+        !self.is_rigid && (self.is_dented || self.controls.material.yield_stress.is_some())
     }
 
     /// For each node, the number of the connected piece that it is in. Then the count of those.
@@ -284,9 +288,9 @@ impl Body {
     /// radius, but no less than a skin too thin to see, which gives contact room to work in.
     pub fn reach(&self) -> f64 {
         let real = match self.layout.kind {
-            Kind::Solid => 0.0,
-            Kind::Shell => self.controls.material.thickness / 2.0,
             Kind::Rod => self.controls.material.radius,
+            Kind::Solid if self.layout.make != Make::AffineSheet => 0.0,
+            _ => self.controls.material.thickness / 2.0,
         };
         real.max((SKIN * self.size).min(THICKEST_SKIN.max(COARSE_SKIN * self.spacing)))
     }

@@ -16,6 +16,7 @@ pub(crate) enum Weakness {
 impl Body {
     pub fn weakness(&self) -> &Weakness {
         self.weakness.get_or_init(|| match &*self.source.meshes {
+            _ if self.is_rigid => Weakness::Fracture(Fracture::default()),
             [mesh] if self.whole.is_carrier() => Weakness::Fracture(Fracture::new(mesh, &self.whole)),
             [mesh] => Weakness::Seams(Seams::new(mesh, &self.whole)),
             _ => Weakness::Fracture(Fracture::default()),

@@ -97,7 +97,7 @@ impl System<'_> {
         let (mut fastest, mut sharpest, mut stopped, mut energy) = (0.0f64, 0.0f64, 0.0, 0.0);
         let (mut kept, mut changes) = (0.0, [f64::MIN_POSITIVE; 2]);
         for (node, velocity) in velocities[..body.nodes()].iter_mut().enumerate() {
-            let mean = (positions[node] - old.positions[node]) / h;
+            let mean = history.mean_velocity(node, positions[node], h);
             *velocity = if mechanics.fixed[node] {
                 mean
             } else {
@@ -105,7 +105,7 @@ impl System<'_> {
             };
             fastest = fastest.max(velocity.norm_squared());
             sharpest = sharpest.max((*velocity - old.velocities[node]).norm_squared());
-            stopped += mechanics.masses[node] * (mean - old.velocities[node]).norm_squared();
+            stopped += mechanics.masses[node] * (mean - history.free_velocity(node)).norm_squared();
             energy += mechanics.masses[node] * (old.velocities[node] - ground_velocity).norm_squared();
             let (change, last) =
                 (*velocity - old.velocities[node], old.velocities[node] - history.before.velocities[node]);
@@ -113,10 +113,12 @@ impl System<'_> {
             changes[0] += mechanics.masses[node] * change.norm_squared();
             changes[1] += mechanics.masses[node] * last.norm_squared();
         }
-        // BDF2 extrapolates through an impact, and would make cloth bounce. Its history starts anew.
-        let landed = touches && body.layout.kind != Kind::Solid && stopped > LOSS * energy;
+        // BDF2 extrapolates through an impact, and would make cloth and rigid things bounce. Their history starts anew.
+        let springs_back = body.layout.kind == Kind::Solid && !body.layout.is_affine();
+        let landed = touches && !springs_back && stopped > LOSS * energy;
         if landed {
-            (0..body.nodes()).for_each(|node| velocities[node] = (positions[node] - old.positions[node]) / h);
+            (0..body.nodes())
+                .for_each(|node| velocities[node] = history.mean_velocity(node, positions[node], h));
         }
 
         let (strains, stresses) = member.elements.iter_mut().map(|set| set.store().into()).unzip();

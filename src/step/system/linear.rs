@@ -124,7 +124,9 @@ impl System<'_> {
     fn iterate(&mut self, solver: &mut ConjugateGradients, dx: &mut [Vec3]) -> Result<bool> {
         let lumped = self.members.iter().any(|member| member.elements.iter().any(|set| set.is_lumped()));
         self.response.relink(&mut self.links);
-        let mut fresh = (self.preconditioner.is_spent() || self.is_volatile())
+        // A factor of affine bodies costs next to nothing, and a stale one would hide their motion behind their stiffness.
+        let is_cheap = self.members.iter().all(|member| member.body.layout.is_affine());
+        let mut fresh = (is_cheap || self.preconditioner.is_spent() || self.is_volatile())
             && self.progress.renewed != Some(self.progress.iterations);
         if fresh {
             self.renew_preconditioner()?;
@@ -192,7 +194,7 @@ impl System<'_> {
         let (material, size) = (&member.body.controls.material, member.body.size);
         let inertial_stress = material.density * (size / member.history.lag).powi(2);
         let inertia: f64 = self.inertia[member.nodes.clone()].iter().sum();
-        FALSE_STRESS.powi(2) * inertia * size * size * inertial_stress / material.young
+        FALSE_STRESS.powi(2) * inertia * size * size * inertial_stress / member.body.young()
     }
 
     /// The part of the error that is a translation of the whole group. Without it a free group keeps

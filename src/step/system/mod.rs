@@ -71,7 +71,7 @@ impl<'a> System<'a> {
             (Vec::new(), Vec::new(), Vec::new(), Vec::new(), Vec::new());
         for track in tracks {
             let (body, motion, first) = (&scene.bodies[track.index], &track.motion, x.len());
-            let history = History::new(settings.integrator, motion, h);
+            let history = History::new(settings.integrator, body, motion, h);
             let (mechanics, now, lag) = (body.mechanics(), &motion.now, history.lag);
             start.extend(&now.positions);
             x.extend((0..body.unknowns()).map(|node| history.expected_position(node, h)));

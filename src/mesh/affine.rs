@@ -1,0 +1,93 @@
+//! A body that cannot bend, as one tetrahedron that carries its surface (Lan et al., "Affine Body Dynamics", 2022).
+//!
+//! The tetrahedron is *equimomental*: four equal masses at its corners have the body's mass, centre and inertia. So
+//! lumped masses are exact, and the solver treats it as any other element. Its corners lie inside the body, and the
+//! weights of the surface's points reach beyond 0 and 1.
+
+use std::sync::Arc;
+
+use super::cells::{self, Simplices};
+use super::fill::{self, Inside};
+use super::layout::{Make, bind};
+use super::nearest::barycentric;
+use super::simplex::{area_vector, signed_volume};
+use super::weld::Sites;
+use super::{Blend, Cells, Layout, Mesh, Surface};
+use crate::geometry::Moments;
+use crate::{Kind, Result, Vec3};
+
+/// The tetrahedron is no thinner than this share of its length, or its stiffnesses would be too far apart.
+const THINNEST: f64 = 3e-3;
+/// A rigid surface with less backing than this is a bowl or a tube, and not a solid with a hole in it.
+const CLOSED_ENOUGH: f64 = 0.9;
+/// Of the fill that measures an inside which the surface does not bound exactly.
+const MEASURING_RESOLUTION: u32 = 24;
+
+impl Layout {
+    /// Of the mesh's tetrahedra, or else of the inside of its faces, or else of the faces as a sheet.
+    pub(super) fn of_rigid(mesh: &Mesh) -> Result<Self> {
+        let volume = match mesh.tetrahedra() {
+            [] => Inside::of(mesh).ok().filter(|it| it.backing >= CLOSED_ENOUGH).map(|inside| {
+                let exact = inside.moments().map(Ok);
+                exact.unwrap_or_else(|| Ok(fill::fill(mesh, Some(MEASURING_RESOLUTION))?.moments()))
+            }),
+            _ => Some(Self::of_tetrahedra(mesh).map(|layout| layout.moments())),
+        };
+        let Simplices { sites, cells } = cells::triangles(mesh, "a rigid body")?;
+        let of_face = |corners: [Vec3; 3]| Moments::of_simplex(area_vector(corners).norm(), corners);
+        let (moments, make) = match volume.transpose()? {
+            Some(moments) => (moments, Make::Affine),
+            None => (cells.iter().map(|&corners| of_face(sites.at(corners))).sum(), Make::AffineSheet),
+        };
+        Ok(Self { make, ..Self::affine(mesh, &sites, cells, moments) })
+    }
+
+    /// Of the `triangles` on the `sites` of a mesh, around an inside with these `moments`.
+    pub(super) fn affine(mesh: &Mesh, sites: &Sites, triangles: Vec<[u32; 3]>, moments: Moments) -> Self {
+        let (nodes, corners) = (equimomental(&moments), vec![[0, 1, 2, 3]]);
+        let blend = |place: &Vec3| Blend::from_terms((0..).zip(barycentric(&nodes, place)));
+        let points: Vec<_> = sites.positions.iter().map(blend).collect();
+        let nearest = |node: Vec3| {
+            let distance = |site: &usize| (sites.positions[*site] - node).norm_squared();
+            let site = (0..sites.positions.len()).min_by(|a, b| distance(a).total_cmp(&distance(b)));
+            sites.vertices[site.unwrap_or(0)]
+        };
+        Self {
+            kind: Kind::Solid,
+            make: Make::Affine,
+            bindings: bind(mesh, sites, &nodes, &corners, |site| (points[site as usize], Some(site))),
+            nodes: nodes.into(),
+            cells: Cells::Tetrahedra { corners, shares: vec![moments.amount / signed_volume(nodes)] },
+            surface: Surface {
+                points,
+                sources: sites.vertices.iter().copied().map(Blend::of_node).collect(),
+                triangles,
+                segments: Vec::new(),
+            },
+            nearest_vertex: nodes.map(nearest).into(),
+            grain: Default::default(),
+            fit: Some(Arc::default()),
+        }
+    }
+
+    /// Of the material in its tetrahedra.
+    fn moments(&self) -> Moments {
+        let Cells::Tetrahedra { corners, shares } = &self.cells else { return Moments::default() };
+        let of_cell = |(corners, share): (&[u32; 4], &f64)| {
+            let corners = corners.map(|node| self.nodes[node as usize]);
+            Moments::of_simplex(share * signed_volume(corners), corners)
+        };
+        corners.iter().zip(shares).map(of_cell).sum()
+    }
+}
+
+/// The corners of a right-handed tetrahedron that have this centre and spread.
+fn equimomental(moments: &Moments) -> [Vec3; 4] {
+    let principal = moments.spread.symmetric_eigen();
+    let mut axes = principal.eigenvectors;
+    axes.set_column(2, &axes.column(0).cross(&axes.column(1)));
+    let least = THINNEST.powi(2) * principal.eigenvalues.max();
+    let reaches = principal.eigenvalues.map(|variance| variance.max(least).sqrt());
+    [[1.0, 1.0, 1.0], [-1.0, 1.0, -1.0], [1.0, -1.0, -1.0], [-1.0, -1.0, 1.0]]
+        .map(|signs| moments.centre + axes * reaches.component_mul(&Vec3::from(signs)))
+}
