@@ -76,7 +76,7 @@ typedef enum SuppleStatus {
     SUPPLE_STEP_FAILED = 9,
     /// Your buffer cannot hold the result.
     SUPPLE_BUFFER_TOO_SMALL = 10,
-    /// Another thread is using the object.
+    /// Another thread is using the object, or a step that was started has not been waited for.
     SUPPLE_BUSY = 11,
     /// A bug in the library. If the call was changing an object, that object refuses further changes,
     /// but you can still read it and destroy it.
@@ -358,7 +358,8 @@ SuppleStatus supple_settings_init(SuppleSettings *settings, size_t size);
 /// `*solver` is NULL.
 SuppleStatus supple_solver_create(const SuppleSettings *settings, SuppleSolver **solver);
 
-/// Frees a solver with its bodies and colliders, and waits for its threads to end. NULL is allowed.
+/// Frees a solver with its bodies and colliders, and waits for its threads to end. A step that was
+/// started is cancelled. NULL is allowed.
 void supple_solver_destroy(SuppleSolver *solver);
 
 /// Fills `settings` with those in force. `size` is its sizeof.
@@ -368,14 +369,6 @@ SuppleStatus supple_solver_get_settings(const SuppleSolver *solver,
 
 /// Changes the settings, but for `threads`, which keeps its value.
 SuppleStatus supple_solver_set_settings(SuppleSolver *solver, const SuppleSettings *settings);
-
-/// Advances by `seconds`, which may differ from step to step. A step that fails or is cancelled leaves
-/// the solver as it was. One that runs out of iterations succeeds, and its statistics say so.
-SuppleStatus supple_solver_step(SuppleSolver *solver, double seconds);
-
-/// Makes the running step, or else the next one, return SUPPLE_CANCELLED. Call it from any thread, at
-/// any time before the solver is destroyed. It does not wait.
-SuppleStatus supple_solver_cancel(const SuppleSolver *solver);
 
 /// Saves all that can change into your `buffer` of `capacity` bytes: which bodies and colliders there
 /// are, motion, settings, materials, pins, stitches, loads and the colliders' poses. Saving does not alter
@@ -393,6 +386,55 @@ SuppleStatus supple_solver_snapshot(const SuppleSolver *solver, void *buffer, si
 /// The run goes on to the same bytes. If the snapshot is from another release, it goes on from the same
 /// positions and velocities. A damaged or foreign snapshot is refused, and changes nothing.
 SuppleStatus supple_solver_restore(SuppleSolver *solver, const void *snapshot, size_t length);
+
+// -----------------------------------------------------------------------------------------------------------
+// Steps
+//
+// A step runs within one call, or in the background from a start to a wait. It runs on the solver's
+// threads, or on those of your job system.
+// -----------------------------------------------------------------------------------------------------------
+
+/// A share in a solver's work.
+typedef struct SuppleJob SuppleJob;
+
+/// Queues `job`, for one of your threads to pass to supple_job_run(). It is called on the thread that called
+/// the library, and must not use the solver, throw or jump.
+typedef void (*SuppleJobCallback)(void *context, SuppleJob *job);
+
+/// Advances by `seconds`, which may differ from step to step. A step that fails or is cancelled leaves
+/// the solver as it was, and so does one of 0 seconds. One that runs out of iterations succeeds, and its
+/// statistics say so.
+SuppleStatus supple_solver_step(SuppleSolver *solver, double seconds);
+
+/// Begins the same step, and returns while it runs. Until you have waited for it, the solver can only be
+/// polled, cancelled or destroyed, and other calls return SUPPLE_BUSY. A solver with one thread and no job
+/// system starts a thread for this, and keeps it.
+SuppleStatus supple_solver_start_step(SuppleSolver *solver, double seconds);
+
+/// Tells whether the step that was started has ended, or does within `seconds`, which may be 0. With no
+/// such step, `*done` is true.
+SuppleStatus supple_solver_poll_step(const SuppleSolver *solver, double seconds, bool *done);
+
+/// Waits for the step that was started, and returns its status. With no such step it does nothing.
+SuppleStatus supple_solver_wait_step(SuppleSolver *solver);
+
+/// Makes the running step, or else the next one, return SUPPLE_CANCELLED. Between a start and its wait it
+/// concerns that step alone, which succeeds if it had ended already. Call it from any thread, at any time
+/// before the solver is destroyed. It does not wait.
+SuppleStatus supple_solver_cancel(const SuppleSolver *solver);
+
+/// Ends the solver's own threads, and has it work on yours. For each step, and each other call that takes
+/// long, `callback` is given so many `jobs`. They work beside the caller until the call is done, and no
+/// thread waits for one that has not begun. The solver keeps `context`, which may be NULL, only to hand it
+/// back. With a NULL callback or 0 jobs, the solver goes back to the threads of its settings.
+SuppleStatus supple_solver_set_job_system(SuppleSolver *solver,
+                                          uint32_t jobs,
+                                          SuppleJobCallback callback,
+                                          void *context);
+
+/// Runs a job and frees it. Call it once for each, from any thread with a megabyte of stack. If the job's
+/// call is over it returns at once, even after the solver is destroyed. NULL is allowed.
+void supple_job_run(SuppleJob *job);
 
 // -----------------------------------------------------------------------------------------------------------
 // Statistics, warnings and the log

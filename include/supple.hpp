@@ -117,7 +117,13 @@ public:
         return supple_solver_set_settings(get(), &settings);
     }
     Status step(double seconds) noexcept { return supple_solver_step(get(), seconds); }
+    Status start_step(double seconds) noexcept { return supple_solver_start_step(get(), seconds); }
+    Status poll_step(double seconds, bool &done) const noexcept { return supple_solver_poll_step(get(), seconds, &done); }
+    Status wait_step() noexcept { return supple_solver_wait_step(get()); }
     Status cancel() const noexcept { return supple_solver_cancel(get()); }
+    Status set_job_system(std::uint32_t jobs, SuppleJobCallback callback, void *context = nullptr) noexcept {
+        return supple_solver_set_job_system(get(), jobs, callback, context);
+    }
 
     /// Replaces the contents of `bytes`, and reuses its memory. This is the one method that allocates.
     template <class Allocator> Status snapshot(std::vector<std::byte, Allocator> &bytes) const {

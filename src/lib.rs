@@ -17,6 +17,7 @@
 //! ```
 
 pub mod cache;
+mod cancel;
 mod contact;
 mod detect;
 mod element;
@@ -40,6 +41,7 @@ mod step;
 mod store;
 mod tolerances;
 
+pub use cancel::Canceller;
 pub use error::{Error, Result};
 pub use kind::Kind;
 // For the command's benchmark. It is no part of the API, and may change.
@@ -54,7 +56,7 @@ pub use options::{
     Transform,
 };
 pub use report::{Break, BreakKind, Hit, Load, Statistics, Warning, WarningKind};
-pub use solver::{Canceller, Solver};
+pub use solver::{Job, RunningStep, Solver};
 // For the command's checkpoints. They are no part of the API, and may change.
 #[doc(hidden)]
 pub use store::{Content, Envelope};

@@ -35,26 +35,17 @@ impl<'a> Obstacle<'a> {
             false => Cow::Borrowed(&from[..]),
         });
         let transforms = fractions.map(|fraction| transforms[0] + (transforms[1] - transforms[0]) * fraction);
-        let (mut core, mut normals) = (0.0, None);
-        let (mut bounds, boxes) = match moving {
+        let (bounds, boxes) = match moving {
             true => (Bounds::of(points.iter().flat_map(|points| points.iter())), Default::default()),
             false => (collider.still().0, std::array::from_fn(|_| collider.still().1.clone())),
         };
-        match collider.form {
-            Form::Plane(normal) => {
-                let turned = |t: &Matrix3x4<f64>| {
-                    direction(linear_part(t).try_inverse().unwrap_or_default().transpose() * normal)
-                };
-                (normals, bounds) = (Some(transforms.each_ref().map(turned)), bounds.grown(f64::INFINITY));
-            }
-            Form::Sphere(radius) => {
-                let scale = |t: &Matrix3x4<f64>| linear_part(t).determinant().abs().cbrt();
-                let [first, last] = collider.pose.transforms.each_ref().map(scale);
-                core = radius * (first + (last - first) * fractions[1]);
-            }
-            Form::Mesh { .. } => {}
-        }
-        let bounds = bounds.grown(core + collider.pose.margin);
+        let turned = |normal: Vec3| {
+            let turn = |t| direction(linear_part(t).try_inverse().unwrap_or_default().transpose() * normal);
+            transforms.each_ref().map(turn)
+        };
+        let normals = if let Form::Plane(normal) = collider.form { Some(turned(normal)) } else { None };
+        let core = collider.core(fractions[1]);
+        let bounds = collider.reach_from(bounds, core);
         Self { collider, moving, points, transforms, core, normals, bounds, boxes }
     }
 

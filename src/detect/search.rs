@@ -7,6 +7,7 @@ use super::bounds::{Probes, Reach};
 use super::hull::{Kind, NONE};
 use super::lanes::{Indices, LANES, counting_from, set_bits};
 use super::{Margins, Pair, Sweep, charts};
+use crate::cancel::is_cancelled;
 
 /// A leaf that is this many times the size of a node is tested against it by planes as well as boxes.
 const MUCH_LARGER: f32 = 2.0;
@@ -80,7 +81,7 @@ impl<'a> Search<'a> {
         let leaves = dispatch!(level, simd => self.leaf_pairs(simd));
         let task = |leaves: &[[usize; 2]]| {
             let (mut buffers, mut kept) = (Buffers::default(), Vec::new());
-            for &kinds in kinds {
+            for &kinds in kinds.iter().filter(|_| !is_cancelled()) {
                 dispatch!(level, simd => self.feature_pairs(simd, leaves, kinds, &mut buffers));
                 let slots = buffers.slots.each_ref().map(Indices::as_slice);
                 let symmetric = self.charts.is_some() && kinds[0] == kinds[1];

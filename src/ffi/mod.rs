@@ -49,6 +49,8 @@ mod log;
 
 mod solver;
 
+mod stepping;
+
 mod report;
 
 mod body;

@@ -9,7 +9,8 @@ use std::mem::MaybeUninit;
 use libc::c_void;
 
 use super::boundary::{
-    Exclusive, Failure, Options, Outcome, attempt, borrow, create, destroy, guard, mirror, slot, to_c_string,
+    Exclusive, Failure, Options, Outcome, Running, attempt, borrow, create, destroy, guard, mirror, slot,
+    to_c_string,
 };
 use super::log::{Log, SuppleLogLevel};
 use super::status::SuppleStatus;
@@ -17,14 +18,26 @@ use super::values::SuppleVec3;
 use crate::{Break, Canceller, Error, Integrator, Method, Settings, Solver, Statistics, Warning};
 
 pub struct SuppleSolver {
-    state: Exclusive<State>,
-    canceller: Canceller,
+    pub(super) state: Exclusive<State>,
+    pub(super) canceller: Canceller,
     pub(super) log: Log,
 }
 
 pub(super) struct State {
     pub solver: Solver,
     pub last_step: LastStep,
+    /// From the start of a step in the background to the wait for it.
+    pub running: Option<Running>,
+}
+
+impl State {
+    fn require_idle(&self) -> Outcome {
+        let message = "solver has a step under way; call supple_solver_wait_step() first";
+        match self.running {
+            Some(_) => Err(Failure { status: SuppleStatus::Busy, message: message.into() }),
+            None => Ok(()),
+        }
+    }
 }
 
 /// What the last step reported, in a form that the caller can point into.
@@ -47,7 +60,7 @@ impl LastStep {
 }
 
 /// Like `guard`, and also tells the solver's log of a failure.
-unsafe fn guard_solver(
+pub(super) unsafe fn guard_solver(
     solver: *const SuppleSolver,
     call: impl FnOnce(&SuppleSolver) -> Outcome,
 ) -> SuppleStatus {
@@ -67,7 +80,11 @@ pub(super) unsafe fn inspect(
     solver: *const SuppleSolver,
     call: impl FnOnce(&State) -> Outcome,
 ) -> SuppleStatus {
-    guard_solver(solver, |solver| call(&*solver.state.read("solver")?))
+    guard_solver(solver, |solver| {
+        let state = solver.state.read("solver")?;
+        state.require_idle()?;
+        call(&state)
+    })
 }
 
 /// The shape of an entry point that changes a solver.
@@ -75,7 +92,11 @@ pub(super) unsafe fn change(
     solver: *mut SuppleSolver,
     call: impl FnOnce(&mut State) -> Outcome,
 ) -> SuppleStatus {
-    guard_solver(solver, |solver| call(&mut *solver.state.write("solver")?))
+    guard_solver(solver, |solver| {
+        let mut state = solver.state.write("solver")?;
+        state.require_idle()?;
+        call(&mut state)
+    })
 }
 
 /// How a time step is solved. Given enough iterations, both reach the same answer.
@@ -183,13 +204,14 @@ pub unsafe extern "C" fn supple_solver_create(
         create("solver", solver, || {
             let solver = Solver::new(&SuppleSettings::read_or_default(settings)?.decode()?)?;
             let canceller = solver.canceller();
-            let state = Exclusive::new(State { solver, last_step: LastStep::default() });
+            let state = Exclusive::new(State { solver, last_step: LastStep::default(), running: None });
             Ok(SuppleSolver { state, canceller, log: Log::default() })
         })
     })
 }
 
-/// Frees a solver with its bodies and colliders, and waits for its threads to end. NULL is allowed.
+/// Frees a solver with its bodies and colliders, and waits for its threads to end. A step that was
+/// started is cancelled. NULL is allowed.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn supple_solver_destroy(solver: *mut SuppleSolver) {
     destroy(solver);
@@ -214,33 +236,6 @@ pub unsafe extern "C" fn supple_solver_set_settings(
     change(solver, |State { solver, .. }| {
         let settings = SuppleSettings::read(settings, solver.settings().into())?.decode()?;
         Ok(solver.set_settings(&settings)?)
-    })
-}
-
-/// Advances by `seconds`, which may differ from step to step. A step that fails or is cancelled leaves
-/// the solver as it was. One that runs out of iterations succeeds, and its statistics say so.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn supple_solver_step(solver: *mut SuppleSolver, seconds: f64) -> SuppleStatus {
-    let mut messages = Vec::new();
-    let status = change(solver, |state| {
-        let statistics = state.solver.step(seconds)?;
-        state.last_step = LastStep::new(statistics, &state.solver);
-        messages.extend(state.solver.warnings().iter().map(|warning| warning.message.clone()));
-        Ok(())
-    });
-    for message in messages {
-        (*solver).log.send(SuppleLogLevel::Warning, &message);
-    }
-    status
-}
-
-/// Makes the running step, or else the next one, return SUPPLE_CANCELLED. Call it from any thread, at
-/// any time before the solver is destroyed. It does not wait.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn supple_solver_cancel(solver: *const SuppleSolver) -> SuppleStatus {
-    guard_solver(solver, |solver| {
-        solver.canceller.cancel();
-        Ok(())
     })
 }
 

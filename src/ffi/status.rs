@@ -33,7 +33,7 @@ pub enum SuppleStatus {
     StepFailed = 9,
     /// Your buffer cannot hold the result.
     BufferTooSmall = 10,
-    /// Another thread is using the object.
+    /// Another thread is using the object, or a step that was started has not been waited for.
     Busy = 11,
     /// A bug in the library. If the call was changing an object, that object refuses further changes,
     /// but you can still read it and destroy it.

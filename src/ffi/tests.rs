@@ -4,8 +4,9 @@ use std::ffi::CStr;
 use std::process::Command;
 
 use super::boundary::{Failure, guard};
-use super::solver::{change, inspect, supple_solver_create, supple_solver_destroy, supple_solver_step};
+use super::solver::{change, inspect, supple_solver_create, supple_solver_destroy};
 use super::status::{SuppleStatus, supple_error_message};
+use super::stepping::supple_solver_step;
 
 fn message() -> String {
     // SAFETY: the message is always terminated.

@@ -175,6 +175,30 @@ impl Collider {
         self.still.get_or_init(|| (Bounds::of(&*self.pose.points[0]), Boxes::default()))
     }
 
+    /// A sphere's radius at a `fraction` of the coming step, and otherwise 0.
+    pub fn core(&self, fraction: f64) -> f64 {
+        let Form::Sphere(radius) = self.form else { return 0.0 };
+        let [first, last] =
+            self.pose.transforms.each_ref().map(|it| linear_part(it).determinant().abs().cbrt());
+        radius * (first + (last - first) * fraction)
+    }
+
+    /// Of all that it reaches in the coming step.
+    pub fn swept_bounds(&self) -> Bounds {
+        let start = self.still().0;
+        let points = if self.is_moving() { start.join(Bounds::of(&*self.pose.points[1])) } else { start };
+        self.reach_from(points, self.core(0.0).max(self.core(1.0)))
+    }
+
+    /// The bounds of what it reaches, from those of its points.
+    pub fn reach_from(&self, points: Bounds, core: f64) -> Bounds {
+        points.grown(if matches!(self.form, Form::Plane(_)) {
+            f64::INFINITY
+        } else {
+            core + self.pose.margin
+        })
+    }
+
     /// Makes the end of the step its start.
     pub fn arrive(&mut self) {
         if self.is_moving() {

@@ -5,43 +5,32 @@ mod breaks;
 mod colliders;
 mod controls;
 mod filters;
+mod jobs;
 mod picking;
 mod preparation;
 mod removed;
 mod snapshot;
+mod stepping;
 mod threads;
 mod warnings;
 mod world;
 
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::Instant;
-
+pub use jobs::Job;
+use stepping::Background;
+pub use stepping::RunningStep;
 use threads::Threads;
 use world::World;
 
-use crate::error::require_within;
-use crate::{Break, Error, Result, Settings, Statistics, Warning};
+use crate::{Break, Canceller, Result, Settings, Warning};
 
 /// A world of bodies and colliders. Solvers share nothing. A call that is refused changes nothing, and
 /// neither does one that sets a setting or a control to the value that it has.
 pub struct Solver {
     world: World,
     threads: Threads,
-    canceller: Canceller,
+    background: Option<Background>,
     warnings: Vec<Warning>,
     breaks: Vec<Break>,
-}
-
-/// Cancels a solver's step from any thread.
-#[derive(Clone, Debug, Default)]
-pub struct Canceller(Arc<AtomicBool>);
-
-impl Canceller {
-    /// Makes the running step, or else the next one, return [`Error::Cancelled`].
-    pub fn cancel(&self) {
-        self.0.store(true, Ordering::Relaxed);
-    }
 }
 
 impl Solver {
@@ -51,8 +40,8 @@ impl Solver {
         let world = World { settings: settings.clone(), ..World::default() };
         Ok(Self {
             world,
-            threads: Threads::new(settings.threads)?,
-            canceller: Canceller::default(),
+            threads: Threads::new(settings.threads, None, Canceller::default())?,
+            background: None,
             warnings: Vec::new(),
             breaks: Vec::new(),
         })
@@ -74,22 +63,6 @@ impl Solver {
         Ok(())
     }
 
-    /// Advances by `seconds`. A step that fails or is cancelled leaves the solver as it was.
-    pub fn step(&mut self, seconds: f64) -> Result<Statistics> {
-        require_within("the time step", seconds, 1e-9, 1e6, "s")?;
-        let (start, cancelled) = (Instant::now(), self.canceller.0.clone());
-        let stepped = self.threads.run_on(&mut self.world, move |world| {
-            let (statistics, trouble) = world.step(seconds, &cancelled)?;
-            Ok((statistics, warnings::describe(world, &trouble), world.apply_breaks()))
-        });
-        if matches!(stepped, Err(Error::Cancelled)) {
-            self.canceller.0.store(false, Ordering::Relaxed);
-        }
-        let statistics;
-        (statistics, self.warnings, self.breaks) = stepped?;
-        Ok(Statistics { seconds: start.elapsed().as_secs_f64(), ..statistics })
-    }
-
     /// What the last step could not satisfy.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
@@ -98,11 +71,6 @@ impl Solver {
     /// What broke in the last step.
     pub fn breaks(&self) -> &[Break] {
         &self.breaks
-    }
-
-    /// A handle that cancels steps.
-    pub fn canceller(&self) -> Canceller {
-        self.canceller.clone()
     }
 }
 

@@ -1,7 +1,5 @@
 //! Everything that a solver holds, and how ids and per-vertex arrays are checked against it.
 
-use std::sync::atomic::AtomicBool;
-
 use super::preparation::{Surroundings, Unprepared, complete};
 use super::removed::Removed;
 use crate::contact::Trouble;
@@ -9,7 +7,7 @@ use crate::error::{require, require_finite};
 use crate::model::{Body, Collider, Stitch};
 use crate::state::{Motion, State};
 use crate::step::{Scene, WarmStart};
-use crate::{BodyId, ColliderId, Error, Load, Point, Result, Settings, Statistics, Vec3};
+use crate::{BodyId, Canceller, ColliderId, Error, Load, Point, Result, Settings, Statistics, Vec3};
 
 #[derive(Default)]
 pub(super) struct World {
@@ -25,12 +23,13 @@ pub(super) struct World {
 }
 
 impl World {
-    pub fn step(&mut self, seconds: f64, cancelled: &AtomicBool) -> Result<(Statistics, Trouble)> {
+    pub fn step(&mut self, seconds: f64, canceller: &Canceller) -> Result<(Statistics, Trouble)> {
         self.removed.prune();
         let mut before = Unprepared::default();
-        let outcome = self.prepare(seconds, &mut before).and_then(|()| {
+        let outcome = canceller.guard(|| {
+            self.prepare(seconds, &mut before)?;
             let Self { settings, bodies, colliders, stitches, state, warm, .. } = self;
-            Scene { settings, bodies, colliders, stitches, cancelled }.step(state, warm, seconds)
+            Scene { settings, bodies, colliders, stitches, canceller }.step(state, warm, seconds)
         });
         let outcome =
             outcome.inspect_err(|_| before.put_back(&mut self.bodies, &mut self.stitches, seconds))?;

@@ -21,7 +21,7 @@ pub(super) fn solve(system: &mut System, most_iterations: u32) -> Result<bool> {
         let (start, mut alpha) = (system.x.clone(), FIRST_ALPHA);
         let mut trial = Default::default();
         for _ in 0..settings.inner_iterations {
-            system.scene.check_cancelled()?;
+            system.scene.canceller.check()?;
             system.align_rotations(alpha);
             system.linearize();
             system.solve_for_positions()?;

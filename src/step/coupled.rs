@@ -12,9 +12,10 @@ use crate::Result;
 pub(super) fn solve(system: &mut System, most_iterations: u32) -> Result<bool> {
     system.detect_contacts();
     for _ in 0..most_iterations {
-        system.scene.check_cancelled()?;
+        system.scene.canceller.check()?;
         system.linearize();
         system.solve_for_positions()?;
+        system.scene.canceller.check()?;
         system.line_search();
         system.detect_contacts();
         if system.has_converged() {

@@ -16,8 +16,6 @@ mod system;
 mod track;
 mod warm_start;
 
-use std::sync::atomic::{AtomicBool, Ordering};
-
 use islands::{bounds, solve_apart};
 use pace::{Cut, Verdict};
 use preconditioner::Preconditioner;
@@ -31,7 +29,7 @@ use crate::geometry::Bounds;
 use crate::model::{Body, Collider, Stitch};
 use crate::state::State;
 use crate::tolerances::DROWSY_SECONDS;
-use crate::{Error, Method, Result, Settings, Statistics};
+use crate::{Canceller, Method, Result, Settings, Statistics};
 
 /// What a step reads, and does not change.
 pub(crate) struct Scene<'a> {
@@ -39,7 +37,7 @@ pub(crate) struct Scene<'a> {
     pub bodies: &'a [Body],
     pub colliders: &'a [Collider],
     pub stitches: &'a [Stitch],
-    pub cancelled: &'a AtomicBool,
+    pub canceller: &'a Canceller,
 }
 
 /// A substep: when it starts, its length, and the fractions of the step at which it starts and ends.
@@ -60,21 +58,15 @@ pub(crate) struct Outcome {
 }
 
 impl Scene<'_> {
-    fn check_cancelled(&self) -> Result<()> {
-        if self.cancelled.load(Ordering::Relaxed) { Err(Error::Cancelled) } else { Ok(()) }
-    }
-
     /// Advances `state` by `seconds`.
     pub fn step(&self, state: &State, warm: &WarmStart, seconds: f64) -> Result<Outcome> {
-        self.check_cancelled()?;
         let step = Span { time: state.time, seconds, fractions: [0.0, 1.0] };
         let track = |(index, body): (usize, &Body)| {
             let memory = warm.0.get(&body.id.0).cloned().unwrap_or_default();
             Track { index, motion: state.motions[index].clone(), memory }
         };
         let tracks: Vec<_> = self.bodies.iter().enumerate().map(track).collect();
-        let colliders: Vec<_> =
-            self.colliders.iter().map(|it| (it, Obstacle::new(it, step.fractions).bounds)).collect();
+        let colliders: Vec<_> = self.colliders.iter().map(|it| (it, it.swept_bounds())).collect();
         let advance = |tracks: &[&Track], colliders: &[_]| self.advance(tracks, colliders, step);
         let Leg { tracks, pushes, trouble, mut statistics, .. } =
             solve_apart(self, &Vec::from_iter(&tracks), &colliders, step, advance)?;
@@ -89,14 +81,19 @@ impl Scene<'_> {
         Ok(Outcome { state, warm, statistics, trouble, loads: pushes })
     }
 
-    /// Takes one island through the `step`.
-    fn advance(&self, tracks: &[&Track], colliders: &[(&Collider, Bounds)], step: Span) -> Result<Leg> {
+    /// The leg in which these bodies stay where they are.
+    fn standing(&self, tracks: &[&Track]) -> Leg {
         let placed =
             |&track: &&Track| (track.clone(), bounds(&self.bodies[track.index], &track.motion.now.positions));
-        let mut whole = Leg { tracks: tracks.iter().map(placed).collect(), ..Leg::default() };
+        Leg { tracks: tracks.iter().map(placed).collect(), ..Leg::default() }
+    }
+
+    /// Takes one island through the `step`.
+    fn advance(&self, tracks: &[&Track], colliders: &[(&Collider, Bounds)], step: Span) -> Result<Leg> {
+        let mut whole = self.standing(tracks);
         let mut cut = Cut::new(self, tracks, step);
         while let Some(span) = cut.next_span() {
-            self.check_cancelled()?;
+            self.canceller.check()?;
             let tracks: Vec<_> = whole.tracks.iter().map(|(track, _)| track).collect();
             let obstacles: Vec<_> =
                 colliders.iter().map(|(collider, _)| Obstacle::new(collider, span.fractions)).collect();
@@ -123,14 +120,10 @@ impl Scene<'_> {
         most_iterations: u32,
     ) -> Result<Leg> {
         if tracks.iter().all(|track| track.motion.calm >= DROWSY_SECONDS) {
-            let placed = |&track: &&Track| {
-                (track.clone(), bounds(&self.bodies[track.index], &track.motion.now.positions))
-            };
-            let asleep: Vec<_> = tracks.iter().map(placed).collect();
+            let mut leg = self.standing(tracks);
             let disturbs =
-                |it: &Obstacle| it.moving && asleep.iter().any(|(_, bounds)| it.bounds.overlaps(bounds));
+                |it: &Obstacle| it.moving && leg.tracks.iter().any(|(_, bounds)| it.bounds.overlaps(bounds));
             if !obstacles.iter().any(disturbs) {
-                let mut leg = Leg { tracks: asleep, ..Leg::default() };
                 tracks.iter().for_each(|track| {
                     leg.add_beside(Leg { pushes: track.memory.pushes.clone(), ..Leg::default() })
                 });
@@ -143,6 +136,7 @@ impl Scene<'_> {
             Method::Coupled => coupled::solve(&mut system, most_iterations)?,
             Method::Alternating => alternating::solve(&mut system, most_iterations)?,
         };
+        self.canceller.check()?;
         system.finish(converged)
     }
 }

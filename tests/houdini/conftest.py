@@ -31,12 +31,11 @@ def steps(monkeypatch):
     """Grows by one for each step that the real solver takes."""
     import supple
 
-    taken, step = [], supple.Solver.step
+    taken, wait = [], supple.Solver.wait_step
 
-    def counted(solver, seconds):
-        statistics = step(solver, seconds)
-        taken.append(seconds)
-        return statistics
+    def counted(solver):
+        taken.append(wait(solver))
+        return taken[-1]
 
-    monkeypatch.setattr(supple.Solver, "step", counted)
+    monkeypatch.setattr(supple.Solver, "wait_step", counted)
     return taken

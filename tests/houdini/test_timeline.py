@@ -215,18 +215,20 @@ def test_cancelling_inside_a_step(session, monkeypatch, step_ends_first):
     expected, node = state(shot(), 12), shot()
     at(node, 9)
     inside, cancelled = threading.Event(), threading.Event()
-    step, cancel = supple.Solver.step, supple.Solver.cancel
+    start, poll, cancel = supple.Solver.start_step, supple.Solver.poll_step, supple.Solver.cancel
 
-    def held_step(solver, seconds):
-        """Lasts until the cancel comes, either before the real step or after it."""
-        statistics = step(solver, seconds) if step_ends_first else None
+    def held_start(solver, seconds):
+        """The step seems to last until the cancel comes. It has ended by then, or is sure to stop."""
+        if not step_ends_first:
+            cancel(solver)
+        start(solver, seconds)
+        assert poll(solver, 60)
         inside.set()
-        cancelled.wait(60)
-        return statistics or step(solver, seconds)
 
     with monkeypatch.context() as patch:
         patch.setattr(_world, "SECONDS_BETWEEN_PULSES", 0.001)
-        patch.setattr(supple.Solver, "step", held_step)
+        patch.setattr(supple.Solver, "start_step", held_start)
+        patch.setattr(supple.Solver, "poll_step", lambda solver, seconds: False)
         patch.setattr(supple.Solver, "cancel", lambda solver: (cancel(solver), cancelled.set()))
         patch.setattr(session, "escape_pressed", inside.is_set)
         assert error_at(node, 12) == "Cooking was interrupted"

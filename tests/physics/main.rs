@@ -17,5 +17,6 @@ mod sewing;
 mod shapes;
 mod snapshots;
 mod solids;
+mod stepping;
 mod tearing;
 mod thin;

@@ -4,7 +4,7 @@ use crate::scene::*;
 use crate::shapes::*;
 
 /// Something of everything: contact, a seam that is closing, pins, wind, and substeps that vary.
-fn busy_scene(method: Method) -> (Scene, [BodyId; 3]) {
+pub fn busy_scene(method: Method) -> (Scene, [BodyId; 3]) {
     let mut scene = Scene::new(24.0, |s| {
         (s.method, s.substeps, s.integrator, s.max_iterations) = (method, None, Integrator::Bdf2, 8)
     });
@@ -123,17 +123,6 @@ fn a_damaged_or_foreign_snapshot_is_refused_and_changes_nothing() {
         assert!(message.contains(cause), "{message}");
         assert!(scene.solver.snapshot() == good);
     }
-}
-
-#[test]
-fn a_cancelled_step_leaves_the_solver_as_it_was() {
-    let (mut scene, _) = busy_scene(Method::Coupled);
-    scene.run(2);
-    let before = scene.solver.snapshot();
-    scene.solver.canceller().cancel();
-    assert!(matches!(scene.solver.step(0.1), Err(Error::Cancelled)));
-    assert!(scene.solver.snapshot() == before);
-    assert!(scene.solver.step(0.01).is_ok());
 }
 
 #[test]

@@ -304,6 +304,23 @@ def test_another_thread_can_cancel_and_close_during_a_step(cube):
     assert raised == [supple.CancelledError]
 
 
+def test_a_started_step_keeps_the_solver_busy_until_it_is_waited_for(cube):
+    solver = supple.Solver(supple.Settings(substeps=10000, tolerance=1e-14, threads=1))
+    body = solver.add_body(cube, angular_velocity=(1, 2, 3))
+    before = solver.snapshot()
+    solver.start_step(100)
+    assert not solver.poll_step()
+    with pytest.raises(supple.BusyError, match="wait_step"):
+        body.positions()
+    solver.cancel()
+    with pytest.raises(supple.CancelledError):
+        solver.wait_step()
+    assert solver.snapshot() == before
+    solver.set_settings(supple.Settings())
+    solver.start_step(0.01)
+    assert solver.poll_step(600) and solver.wait_step().converged
+
+
 def test_what_is_gone_is_refused(solver, cube):
     body = solver.add_body(cube)
     with pytest.raises(supple.InvalidArgumentError, match="different solvers"):

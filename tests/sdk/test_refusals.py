@@ -21,8 +21,8 @@ NOT_NUMBERS = np.full((4, 3), math.nan)
 # Reading or writing here would end the test run.
 NOWHERE = 64
 HUGE = (10**9, 2**63, 2**64 - 1)
-# The first is ignored once a solver exists, and the second for a mesh that needs no filling.
-IGNORED_AT_TIMES = {"threads", "resolution"}
+# These are ignored once a solver exists, for a mesh that needs no filling, and without a callback.
+IGNORED_AT_TIMES = {"threads", "resolution", "jobs"}
 OPTIONAL = {"options", "callback", "context", "prim"}
 OPTIONAL_IN = {
     ("supple_solver_create", "settings"),

@@ -9,6 +9,7 @@ import itertools
 import math
 import os
 import random
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -25,6 +26,11 @@ CELLS = [
     {"lines": [[0, 1], [1, 3], [3, 7], [1, 5]]},
 ]
 EXTREMES = [0.0, -1.0, 1e-300, 1e-9, 1e9, 1e15, 1e300, math.inf, math.nan]
+WORKERS = ThreadPoolExecutor(2)
+
+
+def run_at_once(job):
+    job()
 
 
 class Caller(random.Random):
@@ -94,7 +100,12 @@ class Caller(random.Random):
         """The kind and id of what is called, the method, its arguments and its keywords."""
         vertices = self.vertices()
         on_solver = {
-            "step": lambda: [self.number(0.001, 0.05)],
+            **dict.fromkeys(("step", "start_step"), lambda: [self.number(0.001, 0.05)]),
+            "wait_step": list,
+            "set_job_system": lambda: [
+                self.choice([0, 1, 2, 5000]),
+                self.choice([WORKERS.submit, run_at_once]),
+            ],
             "set_settings": lambda: [self.settings()],
             "add_body": lambda: [self.mesh()],
             "add_plane": lambda: [self.vector(), self.vector()],
@@ -151,6 +162,10 @@ def make(solver, kind, identity, method, arguments, keywords):
         arguments = [supple.Body(solver, arguments[0]), *arguments[1:]]
     before = solver.snapshot()
     try:
+        if method == "start_step":
+            solver.start_step(*arguments)
+            solver.poll_step()
+            return solver.wait_step()
         return getattr(kind(solver, identity) if kind else solver, method)(*arguments, **keywords)
     except supple.SuppleError as error:
         assert not isinstance(error, supple.InternalError), (method, arguments, keywords)

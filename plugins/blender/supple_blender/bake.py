@@ -4,8 +4,7 @@ import time
 import uuid
 from collections import deque
 from collections.abc import Container
-from concurrent.futures import Future, ThreadPoolExecutor, wait
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from typing import ClassVar
 
 from bpy.types import Object, Scene
@@ -24,8 +23,12 @@ _CHECKPOINT_SECONDS = (2.0, 20.0)
 _FRAMES_TO_ESTIMATE_BY = 20
 
 
+class _FailedStep(Problem):
+    """A frame that the solver could not reach."""
+
+
 class Bake:
-    """Each step runs on a worker thread, which is inside the library throughout and never touches Blender."""
+    """Each step runs in the background, on the solver's own threads."""
 
     running: ClassVar["Bake | None"] = None
 
@@ -47,10 +50,9 @@ class Bake:
             self._frame = checkpoint.frame if checkpoint else shot.start_frame
             if not checkpoint and self._frame == shot.first_frame:
                 self.recording.append(shot.start, self._positions, simulation.stresses())
-            self._worker = cleanup.enter_context(ThreadPoolExecutor(1))
             self._cleanup = cleanup.pop_all()
         self.unconverged = 0
-        self._step: tuple[Frame, Future[supple.Statistics]] | None = None
+        self._under_way: Frame | None = None
         self._in_step_with_cache = True
         self._checkpoint_due = time.monotonic()
         self._finish_times = deque([time.monotonic()], _FRAMES_TO_ESTIMATE_BY + 1)
@@ -75,12 +77,13 @@ class Bake:
         """Works for about that long, and tells whether all is done. A step may go on after it returns."""
         deadline = time.monotonic() + seconds
         while self._frame < self.shot.last_frame:
-            if not self._step:
+            if not self._under_way:
                 frame = self.shot.read(self._frame + 1, self._positions)
                 self._simulation.aim(frame)
-                self._step = frame, self._worker.submit(self._simulation.solver.step, frame.seconds)
+                self._simulation.solver.start_step(frame.seconds)
+                self._under_way = frame
             left = deadline - time.monotonic()
-            if left <= 0 or not wait([self._step[1]], left).done:
+            if left <= 0 or not self._simulation.solver.poll_step(left):
                 return False
             self._record()
         return True
@@ -90,22 +93,22 @@ class Bake:
         Bake.running = None
         status.forget()
         with self._cleanup:
-            if self._step:
+            if self._under_way:
                 self._simulation.solver.cancel()
-                if not self._step[1].exception():
+                with suppress(supple.CancelledError, _FailedStep):
                     self._record()
             if self.recording.is_shown and self._in_step_with_cache:
                 self.recording.save_checkpoint(self._simulation.solver.snapshot())
                 inspection.store_warnings(self.shot, self._simulation)
 
     def _record(self) -> None:
-        assert self._step
-        (frame, step), self._step = self._step, None
+        assert self._under_way
+        frame, self._under_way = self._under_way, None
         try:
-            self.unconverged += not step.result().converged
+            self.unconverged += not self._simulation.solver.wait_step().converged
         except supple.StepFailedError as error:
             advice = "Try more Substeps, or a gentler motion there"
-            raise Problem(f"Frame {self._frame + 1} failed: {error}. {advice}") from error
+            raise _FailedStep(f"Frame {self._frame + 1} failed: {error}. {advice}") from error
         self._in_step_with_cache = False
         self._frame += 1
         self._positions = self._simulation.positions()

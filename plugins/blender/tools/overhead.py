@@ -65,9 +65,8 @@ def main() -> None:
     solver = addon.supple.Solver
     in_solver: list[float] = []
     in_all: list[float] = []
-    with patch.multiple(
-        solver, step=timed(solver.step, in_solver), add_body=timed(solver.add_body, in_solver)
-    ):
+    waits = ("add_body", "start_step", "poll_step", "wait_step")
+    with patch.multiple(solver, **{name: timed(getattr(solver, name), in_solver) for name in waits}):
         timed(bpy.ops.supple.bake, in_all)()
     added = in_all[0] - sum(in_solver)
     print(f"bake {in_all[0]:.2f} s, of which the solver {sum(in_solver):.2f} s")

@@ -1,7 +1,6 @@
 """A scene in a solver."""
 
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 
@@ -136,20 +135,17 @@ class World:
                 state.apply(collider)
 
     def _run(self, seconds: float, pulse: Callable[[], None]) -> supple.Statistics:
-        """Steps on another thread, because only this one may ask Houdini about Esc."""
-        with ThreadPoolExecutor(1) as worker:
-            step = worker.submit(self.solver.step, seconds)
-            try:
-                while not wait([step], SECONDS_BETWEEN_PULSES).done:
-                    pulse()
-            except BaseException:
-                self.solver.cancel()
-                if not isinstance(step.exception(), supple.CancelledError):
-                    # The step ended first, and left the request for the next one.
-                    with suppress(supple.CancelledError):
-                        self.solver.step(seconds)
-                raise
-            return step.result()
+        """Steps in the background, so that this thread can ask Houdini about Esc."""
+        self.solver.start_step(seconds)
+        try:
+            while not self.solver.poll_step(SECONDS_BETWEEN_PULSES):
+                pulse()
+        except BaseException:
+            self.solver.cancel()
+            with suppress(supple.CancelledError, supple.StepFailedError):
+                self.solver.wait_step()
+            raise
+        return self.solver.wait_step()
 
     def _describe(self, warning: supple.StepWarning) -> str:
         points = self._scene.bodies[self._bodies.index(warning.body)].part.points[warning.vertices]

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import ctypes
+import functools
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
@@ -68,6 +70,14 @@ class Hit:
     distance: float
 
 
+_JobCallback = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_void_p)
+
+
+def _run_job(unrun: list[int]) -> None:
+    """Running a job frees it, so a second call must not reach it."""
+    library().supple_job_run(unrun.pop())
+
+
 class Solver(Closable):
     """A world of bodies and colliders. Solvers share nothing.
 
@@ -79,6 +89,7 @@ class Solver(Closable):
         encoded = None if settings is None else encode_settings(settings)
         self._open = Handle("solver", "solver_create", encoded)
         self._snapshot_capacity = 0
+        self._job_callback: object = None
 
     @property
     def settings(self) -> Settings:
@@ -168,9 +179,39 @@ class Solver(Closable):
         call("solver_step", handle, _convert.number("seconds", seconds))
         return decode(Statistics, filled(_abi.Statistics, "solver_get_statistics", handle))
 
+    def start_step(self, seconds: float) -> None:
+        """Begins the same step, and returns while it runs. Until `wait_step`, only poll, cancel or close."""
+        call("solver_start_step", self._handle, _convert.number("seconds", seconds))
+
+    def poll_step(self, seconds: float = 0) -> bool:
+        """Whether the step that was started has ended, or does within `seconds`."""
+        done = ctypes.c_bool()
+        call("solver_poll_step", self._handle, _convert.number("seconds", seconds), done)
+        return done.value
+
+    def wait_step(self) -> Statistics:
+        """Waits for the step that was started, if there is one, and returns or raises as `step` does."""
+        handle = self._handle
+        call("solver_wait_step", handle)
+        return decode(Statistics, filled(_abi.Statistics, "solver_get_statistics", handle))
+
     def cancel(self) -> None:
-        """Makes the running step, or else the next one, raise `CancelledError`. For any thread."""
+        """Makes the running step, or else the next one, raise `CancelledError`. For any thread.
+
+        Between `start_step` and `wait_step` it concerns that step alone, which succeeds if it had ended.
+        """
         call("solver_cancel", self._handle)
+
+    def set_job_system(self, jobs: int, submit: Callable[[Callable[[], None]], object]) -> None:
+        """Ends the solver's own threads, and has it work on yours, such as those of an executor.
+
+        For each step `submit` is given so many functions, each to be called once. 0 jobs undoes this.
+        """
+        if not callable(submit):
+            raise _convert.refusal("submit", repr(submit), "a function")
+        callback = _JobCallback(lambda _, job: submit(functools.partial(_run_job, [job])))
+        call("solver_set_job_system", self._handle, _convert.whole("jobs", jobs), callback, None)
+        self._job_callback = callback
 
     def warnings(self) -> list[StepWarning]:
         """What the last step could not satisfy."""

@@ -64,17 +64,32 @@ pub fn guard(call: impl FnOnce() -> Outcome) -> SuppleStatus {
 /// Runs `call` apart from the host: in our floating-point environment, and with panics caught unprinted.
 pub fn attempt<T>(call: impl FnOnce() -> Outcome<T>) -> Outcome<T> {
     silence_our_panics();
-    CALLS_RUNNING.fetch_add(1, Ordering::Relaxed);
+    let _running = Running::begin();
     let was_in_call = IS_IN_CALL.replace(true);
     let result = with_default_environment(|| panic::catch_unwind(AssertUnwindSafe(call)));
     IS_IN_CALL.set(was_in_call);
-    CALLS_RUNNING.fetch_sub(1, Ordering::Relaxed);
     result.unwrap_or_else(|payload| Err(Failure::from_panic(&*payload)))
 }
 
 // The panic hook belongs to the process, so what it consults does too. No result depends on either.
 static CALLS_RUNNING: AtomicUsize = AtomicUsize::new(0);
 static LAST_PANIC_PLACE: Mutex<String> = Mutex::new(String::new());
+
+/// While one exists, workers may be doing our work.
+pub struct Running(());
+
+impl Running {
+    pub fn begin() -> Self {
+        CALLS_RUNNING.fetch_add(1, Ordering::Relaxed);
+        Self(())
+    }
+}
+
+impl Drop for Running {
+    fn drop(&mut self) {
+        CALLS_RUNNING.fetch_sub(1, Ordering::Relaxed);
+    }
+}
 
 /// A host that links us statically may hold other Rust code, whose panics go to the hook that it had.
 fn silence_our_panics() {

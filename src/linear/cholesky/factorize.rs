@@ -15,6 +15,7 @@ use super::structure::{PANEL, Panel, STRIP, Structure, Task};
 use super::substitute::Stream;
 use super::tiles::{Stored, Tiles};
 use crate::Vec3;
+use crate::cancel::is_cancelled;
 use crate::linear::BlockMatrix;
 
 /// A panel's strips are shared among threads if its updates take more products of blocks than this.
@@ -61,7 +62,7 @@ fn front_height(panel: &Panel) -> usize {
 
 impl<T: Real> Factorization<'_, T> {
     /// Factors a task's part. `columns` has a place for each panel of the task and of all under it.
-    /// `None` if a pivot is not clearly positive.
+    /// `None` if a pivot is not clearly positive, or the step is cancelled.
     pub fn run<C: Stored>(&self, task: &Task, columns: &mut [Vec<T>]) -> Option<Stream<C>> {
         let Structure { panels, rows, sources, .. } = self.structure;
         let first = task.panels.end - columns.len();
@@ -76,6 +77,9 @@ impl<T: Real> Factorization<'_, T> {
         let mut scratch = self.spare.lock().ok()?.pop().unwrap_or_default();
         scratch.places.resize(self.scales.len(), 0);
         for index in task.panels.clone() {
+            if is_cancelled() {
+                return None;
+            }
             let panel = &panels[index];
             self.sum_front(index, Finished { panels: columns, first }, &mut scratch);
             for source in sources[index].iter().map(|source| source.panel as usize) {

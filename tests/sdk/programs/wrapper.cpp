@@ -44,6 +44,17 @@ int main() {
     REQUIRE(moved.get_positions(body, supple::output(positions[0], 8)));
     REQUIRE(positions[0][2] > -0.202f && positions[0][2] < -0.198f);
 
+    // Jobs that come too late do nothing, and a solver may be destroyed in the middle of a step.
+    std::vector<SuppleJob *> late;
+    const auto queue = [](void *jobs, SuppleJob *job) { static_cast<decltype(late) *>(jobs)->push_back(job); };
+    bool done = true;
+    REQUIRE(moved.set_job_system(2, queue, &late) && moved.start_step(STEP) && moved.poll_step(0, done) && !done);
+    REQUIRE(moved.wait_step() && late.size() == 2 && moved.set_job_system(0, nullptr));
+    for (SuppleJob *job : late) supple_job_run(job);
+    settings.tolerance = 1e-4;
+    REQUIRE(solver.create(settings) && solver.add_body(mesh, supple::Material(), supple::BodyOptions(), shelf));
+    REQUIRE(solver.start_step(STEP));
+
     const std::uint32_t corner = 1;
     SuppleWarning warning;
     settings.tolerance = 1e-14;
