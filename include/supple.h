@@ -466,6 +466,8 @@ typedef enum SuppleBreakKind {
     SUPPLE_BREAK_KIND_TEAR = 1,
     /// Stitches snapped.
     SUPPLE_BREAK_KIND_STITCH = 2,
+    /// Attached vertices snapped off.
+    SUPPLE_BREAK_KIND_ATTACHMENT = 3,
 } SuppleBreakKind;
 
 /// The work done in one step. Times are summed over groups of bodies, which may run side by side.
@@ -509,7 +511,7 @@ typedef struct SuppleWarning {
 /// Something that broke in a step.
 typedef struct SuppleBreak {
     SuppleBreakKind kind;
-    /// The body that tore, or the first of a seam.
+    /// The body that tore or snapped off, or the first of a seam.
     SuppleBodyId body;
     /// Where, as ascending indices into that body's mesh.
     const uint32_t *vertices;
@@ -829,6 +831,45 @@ SuppleStatus supple_body_grab(SuppleSolver *solver, SuppleBodyId body, uint32_t 
 
 /// Ends the body's grab, if it has one.
 SuppleStatus supple_body_release_grab(SuppleSolver *solver, SuppleBodyId body);
+
+// -----------------------------------------------------------------------------------------------------------
+// Attachments
+//
+// A `host` is the id of another body, or of a collider.
+// -----------------------------------------------------------------------------------------------------------
+
+/// Vertices that are fixed alike to one host.
+typedef struct SuppleAttachment {
+    size_t size;
+    const uint32_t *vertices;
+    size_t count;
+    /// Makes it a spring that would swing each vertex's own mass at this rate, in Hz. With 0, the
+    /// default, it is hard.
+    double frequency;
+    /// How far a vertex may slide over the host from where it was attached, in metres. It keeps its
+    /// height above the surface, and has no friction. The default is 0.
+    double slide;
+    /// The force at which one vertex snaps off, in newtons. With 0, the default, it never does.
+    double strength;
+} SuppleAttachment;
+
+/// Fills `attachment` with the defaults, and no vertices. `size` is its sizeof.
+SuppleStatus supple_attachment_init(SuppleAttachment *attachment, size_t size);
+
+/// Fixes vertices, with the offsets that they have now, to the nearest places on `host`. They turn with
+/// it and pull on it, and do not collide with it there. Two neighbours on a rod clamp it, twist included.
+/// A vertex that is attached to that host already is attached anew.
+SuppleStatus supple_body_attach(SuppleSolver *solver,
+                                SuppleBodyId body,
+                                uint32_t host,
+                                const SuppleAttachment *attachment);
+
+/// Lets go of those of `count` vertices that are attached to `host`. The rest are passed over.
+SuppleStatus supple_body_detach(SuppleSolver *solver,
+                                SuppleBodyId body,
+                                uint32_t host,
+                                const uint32_t *vertices,
+                                size_t count);
 
 // -----------------------------------------------------------------------------------------------------------
 // Colliders

@@ -52,8 +52,8 @@ pub use material::{Material, Model};
 pub use mesh::Mesh;
 pub use model::Paint;
 pub use options::{
-    BodyId, BodyOptions, ColliderId, ColliderOptions, Integrator, Method, Pin, Seam, Settings, Shape,
-    Transform,
+    Attachment, BodyId, BodyOptions, ColliderId, ColliderOptions, Host, Integrator, Method, Pin, Seam,
+    Settings, Shape, Transform,
 };
 pub use report::{Break, BreakKind, Hit, Load, Statistics, Warning, WarningKind};
 pub use solver::{Job, RunningStep, Solver};

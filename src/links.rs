@@ -1,7 +1,8 @@
 //! Every force that is not an element's: pins, stitches, drag and contact all reduce to links.
 //!
 //! A link acts on one weighted sum of nodes, p = Σ wᵢ xᵢ, and is the quadratic model
-//! gradient · Δp + ½ Δpᵀ stiffness Δp of its energy in the current iteration.
+//! gradient · Δp + ½ Δpᵀ stiffness Δp of its energy in the current iteration. In a *geared* link the weights are
+//! matrices, as those of a lever are.
 
 use std::ops::Range;
 
@@ -23,8 +24,13 @@ impl Link {
     }
 }
 
+/// An unknown, and the map from its motion to that of a geared link.
+pub(crate) type Gear = (u32, Matrix3<f64>);
+
 #[derive(Default)]
 pub(crate) struct Links {
+    gears: Vec<Gear>,
+    geared: Vec<Link>,
     terms: Vec<(u32, f64)>,
     links: Vec<Link>,
     /// Where those of contact begin.
@@ -42,6 +48,8 @@ pub(crate) enum Selection {
 
 impl Links {
     pub fn clear(&mut self) {
+        self.gears.clear();
+        self.geared.clear();
         self.terms.clear();
         self.links.clear();
         self.first_unilateral = None;
@@ -63,6 +71,38 @@ impl Links {
         }
         self.links.push(Link { terms: start..self.terms.len(), gradient, stiffness });
         self.links.len() - 1
+    }
+
+    /// The same for a geared link, which is never one of contact. These have indices of their own.
+    pub fn push_geared(
+        &mut self,
+        gears: impl Iterator<Item = Gear>,
+        gradient: Vec3,
+        stiffness: Matrix3<f64>,
+    ) -> usize {
+        let start = self.gears.len();
+        for (node, map) in gears {
+            match self.gears[start..].iter_mut().find(|gear| gear.0 == node) {
+                Some(gear) => gear.1 += map,
+                None => self.gears.push((node, map)),
+            }
+        }
+        self.geared.push(Link { terms: start..self.gears.len(), gradient, stiffness });
+        self.geared.len() - 1
+    }
+
+    pub fn geared_count(&self) -> usize {
+        self.geared.len()
+    }
+
+    /// The gradient of a geared link's model after the step `dx`.
+    pub fn geared_gradient(&self, index: usize, dx: &[Vec3]) -> Vec3 {
+        let link = &self.geared[index];
+        link.gradient + link.stiffness * geared_motion(&self.gears[link.terms.clone()], dx)
+    }
+
+    fn geared(&self) -> impl Iterator<Item = (&Link, &[Gear])> {
+        self.geared.iter().map(|link| (link, &self.gears[link.terms.clone()]))
     }
 
     /// The links that follow are those of contact.
@@ -115,18 +155,23 @@ impl Links {
 
     pub fn add_gradient(&self, gradient: &mut [Vec3]) {
         self.linear().iter().for_each(|link| self.spread(link, link.gradient, gradient));
+        self.geared().for_each(|(link, gears)| spread_geared(gears, link.gradient, gradient));
     }
 
     pub fn multiply(&self, dx: &[Vec3], product: &mut [Vec3]) {
         self.linear()
             .iter()
             .for_each(|link| self.spread(link, link.stiffness * self.motion(link, dx), product));
+        for (link, gears) in self.geared() {
+            spread_geared(gears, link.stiffness * geared_motion(gears, dx), product);
+        }
     }
 
     pub fn curvature(&self, dx: &[Vec3]) -> f64 {
         self.linear()
             .iter()
             .map(|link| (link.stiffness, self.motion(link, dx)))
+            .chain(self.geared().map(|(link, gears)| (link.stiffness, geared_motion(gears, dx))))
             .map(|(k, p)| p.dot(&(k * p)))
             .sum()
     }
@@ -136,7 +181,12 @@ impl Links {
         let share = |link| {
             self.terms(link).iter().filter(|term| moved[term.0 as usize]).map(|term| term.1).sum::<f64>()
         };
-        self.links.iter().map(|link| link.stiffness * share(link).powi(2)).sum()
+        let geared = self.geared().map(|(link, gears)| {
+            let map: Matrix3<f64> =
+                gears.iter().filter(|gear| moved[gear.0 as usize]).map(|gear| gear.1).sum();
+            map.tr_mul(&link.stiffness) * map
+        });
+        self.links.iter().map(|link| link.stiffness * share(link).powi(2)).chain(geared).sum()
     }
 
     /// The trace of what the links add to each node's diagonal block.
@@ -147,18 +197,25 @@ impl Links {
                 totals[node as usize] += link.stiffness.trace() * weight * weight;
             }
         }
+        for (link, gears) in self.geared() {
+            gears.iter().for_each(|(node, map)| totals[*node as usize] += map.dot(&(link.stiffness * map)));
+        }
         totals
     }
 
     /// Every pair of nodes that a link joins.
     pub fn couplings(&self, selection: Selection) -> impl Iterator<Item = (u32, u32)> {
-        self.selected(selection).flat_map(|link| {
-            let terms = self.terms(link);
-            (0..terms.len()).flat_map(move |a| (0..a).map(move |b| (terms[a].0, terms[b].0)))
-        })
+        let plain = self.selected(selection).flat_map(|link| pairs(self.terms(link)));
+        plain.chain(self.geared().flat_map(|(_, gears)| pairs(gears)))
     }
 
     pub fn assemble(&self, matrix: &mut BlockMatrix, selection: Selection) {
+        for (link, gears) in self.geared() {
+            for (count, (row, row_map)) in (1..).zip(gears) {
+                let left = row_map.tr_mul(&link.stiffness);
+                gears[..count].iter().for_each(|(column, map)| matrix.add(*row, *column, &(left * map)));
+            }
+        }
         for link in self.selected(selection) {
             let terms = self.terms(link);
             for (count, &(row, row_weight)) in (1..).zip(terms) {
@@ -190,6 +247,18 @@ impl Links {
         };
         self.contacts().flat_map(springs_of).collect()
     }
+}
+
+fn geared_motion(gears: &[Gear], dx: &[Vec3]) -> Vec3 {
+    gears.iter().map(|(node, map)| map * dx[*node as usize]).sum()
+}
+
+fn spread_geared(gears: &[Gear], value: Vec3, totals: &mut [Vec3]) {
+    gears.iter().for_each(|(node, map)| totals[*node as usize] += map.tr_mul(&value));
+}
+
+fn pairs<W>(terms: &[(u32, W)]) -> impl Iterator<Item = (u32, u32)> {
+    (0..terms.len()).flat_map(move |a| (0..a).map(move |b| (terms[a].0, terms[b].0)))
 }
 
 /// As few vectors v as make Σ v vᵀ this positive semidefinite matrix: a Cholesky factor with pivots.

@@ -198,6 +198,59 @@ impl Seam {
     }
 }
 
+/// What a body is attached to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Host {
+    /// Another body, which is pulled in turn.
+    Body(BodyId),
+    /// A collider, whose [`Load`](crate::Load) includes the pull.
+    Collider(ColliderId),
+}
+
+impl Host {
+    pub(crate) fn id(self) -> u32 {
+        let (Self::Body(BodyId(id)) | Self::Collider(ColliderId(id))) = self;
+        id
+    }
+}
+
+impl From<BodyId> for Host {
+    fn from(body: BodyId) -> Self {
+        Self::Body(body)
+    }
+}
+
+impl From<ColliderId> for Host {
+    fn from(collider: ColliderId) -> Self {
+        Self::Collider(collider)
+    }
+}
+
+/// Vertices that are fixed alike to one [`Host`].
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Attachment {
+    /// Indices into the body's mesh.
+    pub vertices: Vec<u32>,
+    /// Makes it a spring that would swing each vertex's own mass at this rate, in Hz. Default: hard.
+    pub frequency: Option<f64>,
+    /// How far a vertex may slide over the host from where it was attached, in metres. It keeps its height above
+    /// the surface, and has no friction. Default: 0.
+    pub slide: f64,
+    /// The force at which one vertex snaps off, in newtons. Default: none.
+    pub strength: Option<f64>,
+}
+
+impl Attachment {
+    /// All but whether the vertices exist.
+    pub(crate) fn check(&self) -> Result<()> {
+        require_within("frequency", self.frequency.unwrap_or(1.0), 0.0, 1e9, "Hz")?;
+        require_within("slide", self.slide, 0.0, 1e12, "m")?;
+        require_within("strength", self.strength.unwrap_or(1.0), 1e-12, 1e12, "N")
+    }
+}
+
 /// The geometry of a collider.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]

@@ -118,8 +118,10 @@ pub enum BreakKind {
     Tear,
     /// Stitches snapped.
     Stitch,
+    /// Attached vertices snapped off.
+    Attachment,
 }
-crate::names::named!(BreakKind, "break", { Tear = "tear", Stitch = "stitch" });
+crate::names::named!(BreakKind, "break", { Tear = "tear", Stitch = "stitch", Attachment = "attachment" });
 
 /// Something that broke in a step.
 #[derive(Clone, Debug, PartialEq)]
@@ -127,7 +129,7 @@ crate::names::named!(BreakKind, "break", { Tear = "tear", Stitch = "stitch" });
 pub struct Break {
     /// What it was.
     pub kind: BreakKind,
-    /// The body that tore, or the first of a seam.
+    /// The body that tore or snapped off, or the first of a seam.
     pub body: BodyId,
     /// Where, as ascending indices into that body's mesh.
     pub vertices: Vec<u32>,

@@ -60,6 +60,9 @@ pub(crate) struct Motion {
     /// The stitches from this body that have snapped in the current step, as the index of a seam and one in it.
     #[serde(skip)]
     pub snapped: Vec<[usize; 2]>,
+    /// The same of its attachments, as the index of a bond and of a fastening in it, in order.
+    #[serde(skip)]
+    pub detached: Vec<[usize; 2]>,
     /// The body was put where it is, and may touch or cross anything.
     pub placed: bool,
     /// Seconds for which it has been still, and nothing about it was changed.
@@ -76,6 +79,7 @@ impl Motion {
             steadiness: 0.0,
             lasting: Arc::default(),
             snapped: Vec::new(),
+            detached: Vec::new(),
             placed: true,
             calm: 0.0,
         }

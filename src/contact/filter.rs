@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::candidates::{Candidate, PerPoint, per_point};
+use super::joints::Joints;
 use super::seams::{Join, Seams};
 use super::surface::{Surface, When, distance_at_rest, resting_gap};
 use crate::WarningKind;
@@ -30,6 +31,7 @@ pub(super) struct Filter {
     /// and take no more.
     pub pinched: PerPoint<bool>,
     pub seams: Seams,
+    joints: Joints,
     /// Points at which something may have crossed by the end of the substep.
     pub suspects: PerPoint<bool>,
     pub trouble: Trouble,
@@ -48,8 +50,8 @@ impl Filter {
             .iter()
             .flat_map(|join| join.ends)
             .for_each(|(side, point)| suspects[side][point as usize] = true);
-        let seams = Seams::new(surfaces, joins);
-        Self { standings: BTreeMap::new(), pinched: none, seams, suspects, trouble: Trouble::new() }
+        let (seams, joints) = (Seams::new(surfaces, joins), Joints::new(surfaces));
+        Self { standings: BTreeMap::new(), pinched: none, seams, joints, suspects, trouble: Trouble::new() }
     }
 
     pub fn admits(&self, surfaces: &[Surface], candidate: &Candidate) -> bool {
@@ -58,7 +60,10 @@ impl Filter {
 
     /// Whether the pair would collide if nothing were tangled.
     pub fn concerns(&self, surfaces: &[Surface], candidate: &Candidate) -> bool {
-        !is_masked(surfaces, candidate) && !self.seams.join(candidate) && !are_neighbours(surfaces, candidate)
+        !is_masked(surfaces, candidate)
+            && !self.seams.join(candidate)
+            && !self.joints.hold(candidate)
+            && !are_neighbours(surfaces, candidate)
     }
 
     fn is_tangled(&self, surfaces: &[Surface], candidate: &Candidate) -> bool {

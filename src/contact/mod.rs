@@ -12,7 +12,7 @@
 //! |---|---|
 //! | `obstacle`, `surface` | colliders and bodies, as points on a path |
 //! | `candidates` | finds the pairs of features that meet |
-//! | `filter`, `seams` | say which of them count |
+//! | `filter`, `seams`, `joints` | say which of them count |
 //! | `constraint`, `coulomb` | one contact's geometry, and its force |
 //! | `burial`, `contours`, `tangles` | find the way out of a collider, and out of a crossing |
 //! | `set` | keeps all the contacts of a group through a substep |
@@ -28,6 +28,7 @@ mod contours;
 mod coulomb;
 mod filter;
 mod inheritance;
+mod joints;
 mod obstacle;
 mod pinch;
 mod rescue;

@@ -157,9 +157,12 @@ impl<'a> Surface<'a> {
 
     /// A triangle's unit normal. That of a closed collider points out.
     pub fn facing(&self, triangle: [u32; 3], when: When) -> Vec3 {
-        let mirrored = self.obstacle().is_some_and(|it| linear_part(&it.transforms[1]).determinant() < 0.0);
         let normal = direction(area_vector(&triangle.map(|corner| self.point(corner, when)), [0, 1, 2]));
-        if mirrored { -normal } else { normal }
+        if self.is_mirrored() { -normal } else { normal }
+    }
+
+    pub fn is_mirrored(&self) -> bool {
+        self.obstacle().is_some_and(|it| linear_part(&it.transforms[1]).determinant() < 0.0)
     }
 
     /// Moves a body's points to the iterate.

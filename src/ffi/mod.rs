@@ -57,6 +57,8 @@ mod body;
 
 mod handling;
 
+mod attachment;
+
 mod collider;
 
 mod pc2;

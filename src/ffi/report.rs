@@ -81,6 +81,8 @@ pub enum SuppleBreakKind {
     Tear = 1,
     /// Stitches snapped.
     Stitch = 2,
+    /// Attached vertices snapped off.
+    Attachment = 3,
 }
 
 /// Something that broke in a step.
@@ -88,7 +90,7 @@ pub enum SuppleBreakKind {
 #[derive(Clone, Copy)]
 pub struct SuppleBreak {
     pub kind: SuppleBreakKind,
-    /// The body that tore, or the first of a seam.
+    /// The body that tore or snapped off, or the first of a seam.
     pub body: SuppleBodyId,
     /// Where, as ascending indices into that body's mesh.
     pub vertices: *const u32,
@@ -194,6 +196,7 @@ pub unsafe extern "C" fn supple_solver_get_break(
         let kind = match found.kind {
             BreakKind::Tear => SuppleBreakKind::Tear,
             BreakKind::Stitch => SuppleBreakKind::Stitch,
+            BreakKind::Attachment => SuppleBreakKind::Attachment,
         };
         let (vertices, vertex_count) = (found.vertices.as_ptr(), found.vertices.len());
         write_sized("event", event, size, SuppleBreak { kind, body: found.body.0, vertices, vertex_count })

@@ -22,6 +22,11 @@ pub(crate) fn area_vector(points: &[Vec3], triangle: [u32; 3]) -> Vec3 {
     (b - a).cross(&(c - a)) * 0.5
 }
 
+/// v vᵀ
+pub(crate) fn outer(vector: Vec3) -> nalgebra::Matrix3<f64> {
+    vector * vector.transpose()
+}
+
 /// The direction of a vector, or zero if it has none.
 pub(crate) fn direction(vector: Vec3) -> Vec3 {
     vector.try_normalize(0.0).unwrap_or_default()

@@ -6,7 +6,9 @@ mod collider;
 mod cracks;
 mod gradients;
 mod hinge;
+mod host;
 mod parting;
+mod seating;
 mod source;
 mod statics;
 mod stitch;
@@ -14,14 +16,18 @@ mod supports;
 
 pub(crate) use balance::balance;
 pub use body::Paint;
-pub(crate) use body::{Anchor, Body, Controls, Directors, Hold, Holding, Paints};
+pub(crate) use body::{
+    Anchor, Body, Bond, Controls, Directors, Fastening, Hold, Holding, Paints, Place, Seat,
+};
 pub(crate) use collider::{Collider, Form, Origin, Pose, Vertices, linear_part};
 pub(crate) use cracks::crack;
 pub(crate) use hinge::{Hinge, Terms};
+pub(crate) use host::Posed;
 pub(crate) use parting::part;
+pub(crate) use seating::find_host;
 pub(crate) use source::Source;
 pub(crate) use stitch::Stitch;
-pub(crate) use supports::{held_nodes, supports};
+pub(crate) use supports::{held_nodes, joined_points, supports};
 
 /// Of a body or of a collider.
 pub(crate) fn check_margin(margin: f64) -> crate::Result<()> {

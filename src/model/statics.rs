@@ -47,7 +47,9 @@ impl<'a> Statics<'a> {
             let spring = Matrix3::from_diagonal_element(spring.map_or(firm, |spring| spring.min(firm)));
             springs.push(point.terms(), Vec3::zeros(), spring);
         }
-        for director in (body.nodes()..body.unknowns()).filter(|&director| fixed[director]) {
+        let seats = body.controls.bonds.iter().flat_map(|bond| &bond.seats);
+        let attached = seats.filter_map(|seat| Some(seat.twist?.0 as usize));
+        for director in (body.nodes()..body.unknowns()).filter(|&director| fixed[director]).chain(attached) {
             let spring = Matrix3::from_diagonal_element(FIRM * FIRM * stiffness[director]);
             springs.push([(director as u32, 1.0)].into_iter(), Vec3::zeros(), spring);
         }

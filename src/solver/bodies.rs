@@ -60,7 +60,7 @@ impl Solver {
         Ok(id)
     }
 
-    /// Removes a body, with its pins and stitches.
+    /// Removes a body, with its pins, its stitches and all attachments to it.
     pub fn remove_body(&mut self, body: BodyId) -> Result<()> {
         let (index, world) = (self.world.body_index(body)?, &mut self.world);
         world.removed.prune();
@@ -68,6 +68,7 @@ impl Solver {
         world.state.motions.remove(index);
         world.warm.remove(body.0);
         world.stitches.retain(|stitch| !stitch.bodies.contains(&body));
+        world.release_from(body.0);
         world.dismiss(body.0);
         self.warnings.retain(|warning| warning.body != body);
         self.breaks.retain(|event| event.body != body);

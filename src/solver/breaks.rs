@@ -1,4 +1,4 @@
-//! What a step has broken: stitches that snapped in it, and seams that its last stresses tear.
+//! What a step has broken: stitches and attachments that snapped in it, and seams that its last stresses tear.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -13,8 +13,17 @@ impl World {
         for (body, motion) in self.bodies.iter_mut().zip(&self.state.motions) {
             body.open_lips(&motion.now.positions, Stitch::closed_gap([&*body; 2]));
         }
+        let detached: Vec<_> =
+            (0..self.bodies.len()).filter_map(|index| self.snap_attachments(index)).collect();
         let mut breaks: Vec<_> = (0..self.bodies.len()).filter_map(|index| self.tear(index)).collect();
         let mut changed: BTreeSet<BodyId> = breaks.iter().map(|event| event.body).collect();
+        let is_torn = |id: u32| changed.contains(&BodyId(id));
+        for index in 0..self.bodies.len() {
+            let id = self.bodies[index].id.0;
+            self.reseat(index, |bond| is_torn(id) || is_torn(bond.host));
+        }
+        self.track_sliders(is_torn);
+        breaks.extend(detached);
         for seam in 0..self.stitches.len() {
             let stitch = &self.stitches[seam];
             let gone = snapped.range([seam, 0]..[seam + 1, 0]).map(|&[_, index]| stitch.seam.pairs[index][0]);

@@ -37,6 +37,7 @@ impl Solver {
         let removed = self.world.colliders.remove(self.world.collider_index(collider)?);
         self.world.removed.prune();
         self.world.removed.add_collider(removed);
+        self.world.release_from(collider.0);
         self.world.dismiss(collider.0);
         Ok(())
     }

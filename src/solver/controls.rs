@@ -74,7 +74,7 @@ impl Solver {
     }
 
     /// Sets the direction of the fibres at each vertex, in the body's mesh. With none they run between the two ends
-    /// that are pinned or stitched when fibres first act, or else along the body's longest axis.
+    /// that are pinned, attached or stitched when fibres first act, or else along the body's longest axis.
     pub fn set_fiber(&mut self, body: BodyId, directions: &[Point]) -> Result<()> {
         let own = self.world.body(body)?.0;
         let fibers = if directions.is_empty() { Vec::new() } else { own.per_vertex("fibers", directions)? };

@@ -1,5 +1,6 @@
 //! The solver as its caller sees it. These files check arguments and keep the books; the physics is in `step`.
 
+mod attachments;
 mod bodies;
 mod breaks;
 mod colliders;

@@ -1,28 +1,30 @@
 //! What a body takes from its surroundings before the first step that needs it, and how that is taken back.
 
+use crate::mesh::Blend;
 use crate::model::{Body, Collider, Controls, Stitch, balance, held_nodes, supports};
 use crate::state::Motion;
 use crate::{Result, Vec3};
 
 pub(super) struct Surroundings<'a> {
     pub gravity: Vec3,
-    pub stitches: &'a [Stitch],
+    /// The points at which the body is joined to others.
+    pub joined: &'a [Blend],
     pub colliders: &'a [Collider],
 }
 
 /// Gives a prepared body the prestress and the fibres that it lacks.
 pub(super) fn complete(body: &mut Body, motion: &Motion, around: Surroundings, seconds: f64) -> Result<()> {
-    let Surroundings { gravity, stitches, colliders } = around;
+    let Surroundings { gravity, joined, colliders } = around;
     if body.lacks_holding() {
         let now = &motion.now.positions;
-        let supports = supports(body, now, gravity, stitches, colliders);
+        let supports = supports(body, now, gravity, joined, colliders);
         // A body that has moved has sagged too.
         let rest = body.directors.appended_to(body.rest().to_vec(), &body.layout.nodes);
         let holding = balance(body, if motion.placed { now } else { &rest }, seconds, gravity, &supports)?;
         body.controls.holding = Some(holding.into());
     }
     if body.lacks_fibers() {
-        body.derive_fibers(&held_nodes(body, stitches));
+        body.derive_fibers(&held_nodes(body, joined));
     }
     body.controls.revision = body.controls.revision.wrapping_add(1);
     body.prepare(seconds);

@@ -7,11 +7,11 @@ use super::world::World;
 use crate::model::{Body, Collider};
 use crate::state::State;
 use crate::store::{self, Stored, Warm, record, refused, require_sound};
-use crate::{Error, Result, Settings};
+use crate::{BodyId, Error, Result, Settings};
 
 impl Solver {
     /// Saves all that can change: which bodies and colliders there are, motion, settings, materials, pins,
-    /// stitches, loads, margins, filters and the colliders' poses. Taking a snapshot does not alter the run.
+    /// stitches, attachments, loads, margins, filters and the colliders' poses. Taking a snapshot does not alter the run.
     pub fn snapshot(&self) -> Vec<u8> {
         let World { settings, bodies, colliders, stitches, state, warm, last_id, .. } = &self.world;
         let body = |(body, motion)| record::Body::of(body, motion);
@@ -21,6 +21,7 @@ impl Solver {
             last_id: *last_id,
             bodies: bodies.iter().zip(&state.motions).map(body).collect(),
             colliders: colliders.iter().map(record::Collider::of).collect(),
+            attachments: bodies.iter().flat_map(record::Attachment::all_of).collect(),
             stitches: stitches.iter().map(record::Stitch::of).collect(),
         };
         let revisions = bodies.iter().map(|body| body.controls.revision).collect();
@@ -88,6 +89,12 @@ impl World {
         }
         new.stitches =
             record.stitches.into_iter().map(|it| it.restore(&new.bodies)).collect::<Result<_>>()?;
+        for record in record.attachments {
+            let sides = new.body_index(BodyId(record.body)).ok().zip(new.host(record.host).ok());
+            let (index, host) = sides.ok_or_else(|| refused("is damaged: an attachment has no body"))?;
+            let bond = record.restore(&new.bodies[index], host)?;
+            new.bodies[index].controls.bonds.push(bond);
+        }
         let mut ignored = new.bodies.iter().flat_map(|body| &body.controls.ignored);
         require_sound(ignored.all(|&id| new.has(id)), "what its bodies ignore")?;
         require_sound(new.state.time.is_finite(), "the time")?;

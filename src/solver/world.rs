@@ -4,7 +4,7 @@ use super::preparation::{Surroundings, Unprepared, complete};
 use super::removed::Removed;
 use crate::contact::Trouble;
 use crate::error::{require, require_finite};
-use crate::model::{Body, Collider, Stitch};
+use crate::model::{Body, Collider, Stitch, joined_points};
 use crate::state::{Motion, State};
 use crate::step::{Scene, WarmStart};
 use crate::{BodyId, Canceller, ColliderId, Error, Load, Point, Result, Settings, Statistics, Vec3};
@@ -48,17 +48,15 @@ impl World {
     /// Works out what the coming step needs and the model does not have yet, and notes what there was `before`.
     fn prepare(&mut self, seconds: f64, before: &mut Unprepared) -> Result<()> {
         let Self { settings, bodies, colliders, stitches, state, .. } = self;
-        for (index, (body, motion)) in bodies.iter_mut().zip(&state.motions).enumerate() {
+        for (index, motion) in state.motions.iter().enumerate() {
+            let body = &mut bodies[index];
             body.is_dented = !motion.lasting.is_empty();
             body.prepare(seconds);
             if body.lacks_holding() || body.lacks_fibers() {
                 before.controls.push((index, body.controls.clone()));
-                complete(
-                    body,
-                    motion,
-                    Surroundings { gravity: settings.gravity.into(), stitches, colliders },
-                    seconds,
-                )?;
+                let joined = &joined_points(&bodies[index], bodies, stitches);
+                let around = Surroundings { gravity: settings.gravity.into(), joined, colliders };
+                complete(&mut bodies[index], motion, around, seconds)?;
             }
         }
         for (index, stitch) in stitches.iter_mut().enumerate().filter(|(_, stitch)| stitch.time == state.time)

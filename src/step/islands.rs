@@ -37,10 +37,9 @@ pub(super) fn solve_apart<'a>(
     let bodies: Vec<_> = tracks.iter().map(|track| &scene.bodies[track.index]).collect();
     let mut reaches: Vec<_> = tracks.iter().map(|track| expected_bounds(scene, track, span)).collect();
     let mut partition = DisjointSets::new(tracks.len());
-    for stitch in scene.stitches {
-        if let [Ok(first), Ok(second)] =
-            stitch.bodies.map(|id| bodies.binary_search_by_key(&id, |body| body.id))
-        {
+    let bonds = bodies.iter().flat_map(|body| body.controls.bonds.iter().map(|bond| [body.id.0, bond.host]));
+    for ids in scene.stitches.iter().map(|stitch| stitch.bodies.map(|id| id.0)).chain(bonds) {
+        if let [Ok(first), Ok(second)] = ids.map(|id| bodies.binary_search_by_key(&id, |body| body.id.0)) {
             partition.join(first as u32, second as u32);
         }
     }

@@ -4,8 +4,10 @@ use std::f64::consts::TAU;
 
 use nalgebra::Matrix3;
 
+use super::attachments::Attachments;
 use super::member::Member;
 use super::sewing::{Sewing, Side};
+use super::track::Track;
 use super::{Scene, Span};
 use crate::geometry::{area_vector, direction};
 use crate::links::Links;
@@ -13,7 +15,7 @@ use crate::mesh::Blend;
 use crate::{Kind, Vec3};
 
 const AIR_DENSITY: f64 = 1.2;
-/// A stitch, or a hard pin between nodes, is a spring this many times stiffer than the material around it.
+/// A stitch, an attachment or a hard pin between nodes, is a spring this many times stiffer than the material around it.
 const FIRMNESS: f64 = 100.0;
 /// A grab would swing the whole body at this rate, in Hz, if the material can pass on such a pull.
 const GRAB_FREQUENCY: f64 = 6.0;
@@ -61,10 +63,11 @@ struct Drag {
 }
 
 #[derive(Default)]
-pub(super) struct Loads {
+pub(super) struct Loads<'a> {
     springs: Vec<Spring>,
     drags: Vec<Drag>,
     pub sewing: Sewing,
+    pub attachments: Attachments<'a>,
 }
 
 /// The stiffness of the material and the inertia around a point.
@@ -86,8 +89,8 @@ fn base_position(member: &Member, blend: &Blend) -> Vec3 {
     blend.terms().map(|(node, weight)| member.history.base_position(node as usize) * weight).sum()
 }
 
-impl Loads {
-    pub fn new(scene: &Scene, time: f64, span: Span, members: &[Member]) -> Self {
+impl<'a> Loads<'a> {
+    pub fn new(scene: &Scene<'a>, tracks: &[&'a Track], span: Span, members: &[Member<'a>]) -> Self {
         let mut loads = Self::default();
         let mean = |member: &Member| {
             member.body.mechanics().stiffness.iter().sum::<f64>() / member.body.unknowns() as f64
@@ -112,20 +115,22 @@ impl Loads {
                     firmness,
                 });
                 let gravity = Vec3::from(scene.settings.gravity).norm();
-                loads.sewing.add((number, stitch), sides, gravity, [time, time + span.seconds]);
+                loads.sewing.add((number, stitch), sides, gravity, [span.time, span.time + span.seconds]);
             }
         }
+        loads.attachments = Attachments::new(
+            (members, scene.colliders),
+            span.fractions,
+            |index, blend| FIRMNESS * local_stiffness(&members[index], blend, typical[index]),
+            |index| &tracks[index].memory.pulls,
+        );
         loads
     }
 
     fn add_pins(&mut self, member: &Member, span: Span, typical: f64) {
         let (body, mechanics) = (member.body, member.body.mechanics());
-        for (anchor, mass) in mechanics
-            .anchors
-            .iter()
-            .zip(&mechanics.anchor_masses)
-            .filter(|(anchor, _)| anchor.fixed_node().is_none())
-        {
+        for anchor in mechanics.anchors.iter().filter(|anchor| anchor.fixed_node().is_none()) {
+            let mass = mechanics.mass_at(anchor.point, &anchor.nodes);
             let firmest = FIRMNESS * local_stiffness(member, &anchor.nodes, typical);
             let stiffness =
                 anchor.frequency.map_or(firmest, |frequency| firmest.min(mass * (TAU * frequency).powi(2)));
@@ -192,7 +197,7 @@ impl Loads {
     }
 
     /// Adds the loads' models about `x`: links, and for pressure a plain gradient.
-    pub fn linearize(&self, members: &[Member], x: &[Vec3], links: &mut Links, gradient: &mut [Vec3]) {
+    pub fn linearize(&mut self, members: &[Member], x: &[Vec3], links: &mut Links, gradient: &mut [Vec3]) {
         for &Spring { end, target, stiffness } in &self.springs {
             links.push(
                 end.terms(),
@@ -201,6 +206,7 @@ impl Loads {
             );
         }
         self.sewing.linearize(x, links);
+        self.attachments.linearize(members, x, links);
         for &Drag { end, across, factor, adrift, lag } in &self.drags {
             let velocity = (end.of(x) - adrift) / lag;
             let (through, speed) = (across * velocity, velocity.dot(&(across * velocity)).max(0.0).sqrt());

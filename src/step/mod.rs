@@ -2,6 +2,7 @@
 //! substeps, and [`coupled`] or [`alternating`] solves one.
 
 mod alternating;
+mod attachments;
 mod coast;
 mod coupled;
 mod integrator;
@@ -12,6 +13,7 @@ mod pace;
 mod pcg;
 mod preconditioner;
 mod sewing;
+mod slider;
 mod system;
 mod track;
 mod warm_start;
@@ -123,7 +125,9 @@ impl Scene<'_> {
             let mut leg = self.standing(tracks);
             let disturbs =
                 |it: &Obstacle| it.moving && leg.tracks.iter().any(|(_, bounds)| it.bounds.overlaps(bounds));
-            if !obstacles.iter().any(disturbs) {
+            let mut bonds = tracks.iter().flat_map(|track| &self.bodies[track.index].controls.bonds);
+            let is_moving = |id: u32| self.colliders.iter().any(|it| it.id.0 == id && it.is_moving());
+            if !obstacles.iter().any(disturbs) && !bonds.any(|bond| is_moving(bond.host)) {
                 tracks.iter().for_each(|track| {
                     leg.add_beside(Leg { pushes: track.memory.pushes.clone(), ..Leg::default() })
                 });

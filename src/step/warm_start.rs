@@ -28,6 +28,8 @@ pub(super) struct Memory {
     /// The velocity of what holds it or what it lies on, or else of the air. Its motion is judged against this, so
     /// that steady travel changes nothing.
     pub ground_velocity: Vec3,
+    /// The force of each seat of its attachments.
+    pub pulls: Arc<[Vec3]>,
     pub pace: Pace,
     /// Of the group that this body leads.
     pub pushes: Pushes,

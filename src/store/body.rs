@@ -104,6 +104,7 @@ impl record::Body {
             pressure: self.pressure,
             self_collision: self.self_collision,
             pins: self.pins.into_iter().map(hold).collect(),
+            bonds: Vec::new(),
             grab: self.grab.map(|(vertex, target)| (vertex, target.into())),
             margin: self.margin,
             ignored: self.ignored.into_iter().collect(),

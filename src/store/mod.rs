@@ -3,6 +3,7 @@
 //! A snapshot is an [`Envelope`]. Its record is the physical state in the caller's terms, which every later
 //! release reads: see [`record`]. Its tail is the [`warm`] start, which only the build that wrote it reads.
 
+mod attachment;
 mod body;
 mod collider;
 mod envelope;

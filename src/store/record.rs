@@ -20,6 +20,7 @@ pub(crate) struct Snapshot {
     pub bodies: Vec<Body>,
     pub colliders: Vec<Collider>,
     pub stitches: Vec<Stitch>,
+    pub attachments: Vec<Attachment>,
 }
 
 #[derive(Default, Serialize, Deserialize)]
@@ -148,6 +149,32 @@ pub(crate) struct Stitch {
     /// If it is carried, where the ends of each stitch were then, and the velocity of the bodies.
     pub starts: Vec<[Point; 2]>,
     pub drift: Point,
+}
+
+#[derive(Default, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct Attachment {
+    pub body: u32,
+    /// The id of a body or of a collider.
+    pub host: u32,
+    pub frequency: Option<f64>,
+    pub slide: f64,
+    pub strength: Option<f64>,
+    pub fastenings: Vec<Fastening>,
+}
+
+/// Where one vertex is attached, in the space of the host's mesh.
+#[derive(Default, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct Fastening {
+    pub vertex: u32,
+    /// The place on the host, and the way from there to the vertex.
+    pub home: Point,
+    pub offset: Point,
+    /// The director of the rod's segment that starts at the vertex, or zero.
+    pub director: Point,
+    /// The point of the host's surface from which to search for where the vertex has slid. It is only a hint.
+    pub near: u32,
 }
 
 #[derive(Default, Serialize, Deserialize)]

@@ -1,6 +1,7 @@
 //! The `supple` command, run as a user runs it.
 #![cfg(feature = "command")]
 
+mod attachments;
 mod check;
 mod examples;
 mod filters;

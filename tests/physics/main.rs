@@ -1,5 +1,6 @@
 //! The physics, through the public API, against closed forms.
 
+mod attachments;
 mod contact;
 mod controls;
 mod crossings;

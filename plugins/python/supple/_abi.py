@@ -49,7 +49,7 @@ WARNING_KIND = {
     "unheld": 10,
     "seamless": 11,
 }
-BREAK_KIND = {"tear": 1, "stitch": 2}
+BREAK_KIND = {"tear": 1, "stitch": 2, "attachment": 3}
 SELF_COLLISION = {None: 0, False: 1, True: 2}
 PAINT = {
     "young": 0,
@@ -224,6 +224,17 @@ class Hit(Structure):
     )
 
 
+class Attachment(Structure):
+    _fields_ = (
+        ("size", c_size_t),
+        ("vertices", POINTER(c_uint32)),
+        ("count", c_size_t),
+        ("frequency", c_double),
+        ("slide", c_double),
+        ("strength", c_double),
+    )
+
+
 class ColliderOptions(Structure):
     _fields_ = (("size", c_size_t), ("name", c_char_p), ("friction", c_double))
 
@@ -352,6 +363,9 @@ FUNCTIONS: dict[str, tuple[type | None, ...]] = {
     "solver_ray_cast": (c_int, c_void_p, Vec3, Vec3, POINTER(Hit), c_size_t),
     "body_grab": (c_int, c_void_p, c_uint32, c_uint32, Vec3),
     "body_release_grab": (c_int, c_void_p, c_uint32),
+    "attachment_init": (c_int, POINTER(Attachment), c_size_t),
+    "body_attach": (c_int, c_void_p, c_uint32, c_uint32, POINTER(Attachment)),
+    "body_detach": (c_int, c_void_p, c_uint32, c_uint32, POINTER(c_uint32), c_size_t),
     "collider_options_init": (c_int, POINTER(ColliderOptions), c_size_t),
     "collider_add_plane": (c_int, c_void_p, Vec3, Vec3, POINTER(ColliderOptions), POINTER(c_uint32)),
     "collider_add_sphere": (c_int, c_void_p, Vec3, c_double, POINTER(ColliderOptions), POINTER(c_uint32)),

@@ -19,7 +19,7 @@ pub(super) struct Part {
     /// Its lengths at rest, over those of that shape or of the body's.
     pub scale: f64,
     pub measure: f64,
-    /// All its nodes are pinned, so it holds its orientation.
+    /// All its nodes are pinned or attached, so it holds its orientation.
     pub clamped: bool,
 }
 

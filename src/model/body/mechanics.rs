@@ -11,7 +11,7 @@ use super::roots::Root;
 use super::tethers::Tether;
 use crate::element::{ElementSet, Group, Section};
 use crate::material::Law;
-use crate::mesh::Cells;
+use crate::mesh::{Blend, Cells};
 use crate::simd::lanes_allowed;
 
 /// The most that an element's stiffness may exceed the inertia m/h² of its nodes. Beyond it, rounding
@@ -43,9 +43,9 @@ pub(crate) struct Mechanics {
     /// For each unknown, whether pins prescribe it.
     pub fixed: Vec<bool>,
     pub anchors: Vec<Anchor>,
-    /// The mass that each anchor stands for.
-    pub anchor_masses: Vec<f64>,
-    /// For each surface point, whether a hard pin holds it.
+    /// The mass that each surface point stands for.
+    point_masses: Vec<f64>,
+    /// For each surface point, whether a hard pin holds it, or an attachment that is as good as one.
     pub held: Vec<bool>,
     pub(super) tethers: OnceLock<Vec<Option<Tether>>>,
     pub(super) roots: Vec<Root>,
@@ -65,12 +65,13 @@ impl Mechanics {
             anchor.fixed_node().inspect(|&node| fixed[node as usize] = true);
             anchor.point.inspect(|&point| held[point as usize] = true);
         }
-        let point_masses = body.point_masses(&masses);
-        let own_mass = |anchor: &Anchor| match anchor.point {
-            Some(point) => point_masses[point as usize],
-            None => masses[anchor.nodes.nodes[0] as usize],
-        };
-        let anchor_masses = anchors.iter().map(own_mass).collect();
+        let (point_masses, mut clamps) = (body.point_masses(&masses), fixed.clone());
+        for bond in body.controls.bonds.iter().filter(|bond| bond.is_hard()) {
+            for seat in &bond.seats {
+                seat.nodes.sole_node().inspect(|&node| clamps[node as usize] = true);
+                seat.point.inspect(|&point| held[point as usize] |= bond.prescribes());
+            }
+        }
 
         let (horizon, mut longest_uncapped) = (horizon(seconds), f64::INFINITY);
         let mut stiffness = vec![0.0; body.nodes()];
@@ -107,7 +108,7 @@ impl Mechanics {
             if let Some(&(_, warp)) = panels.get(cell) {
                 stretching = Section { cloth: body.cloth(corners, measure), warp, ..stretching };
             }
-            let clamped = corners.iter().all(|&node| fixed[node as usize]);
+            let clamped = corners.iter().all(|&node| clamps[node as usize]);
             let limpness = (1.0 - body.bending(corners)).max(0.0);
             parts.push(Part { stretching, bending, limpness, flat, scale, measure, clamped });
         }
@@ -147,7 +148,7 @@ impl Mechanics {
                         / 4.0;
                     masses.push(mass.max(twisting * horizon * horizon / STIFFEST));
                     stiffness.push(twisting);
-                    fixed.push(part.clamped || !jointed || twisting == 0.0);
+                    fixed.push((fixed[a as usize] && fixed[b as usize]) || !jointed || twisting == 0.0);
                 }
             }
         }
@@ -175,10 +176,15 @@ impl Mechanics {
             stiffness,
             fixed,
             anchors,
-            anchor_masses,
+            point_masses,
             held,
             elements,
         }
+    }
+
+    /// The mass that a pinned or attached point stands for, given the surface point that it is, if any.
+    pub fn mass_at(&self, point: Option<u32>, nodes: &Blend) -> f64 {
+        point.map_or(self.masses[nodes.nodes[0] as usize], |point| self.point_masses[point as usize])
     }
 
     /// Whether building it anew would give the same.

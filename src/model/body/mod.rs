@@ -1,5 +1,6 @@
 //! A body: its fixed layout, the controls that the caller sets, and the mechanics that follow from both.
 
+mod bonds;
 mod cells;
 mod chords;
 mod directors;
@@ -19,6 +20,7 @@ mod torn;
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::{Arc, OnceLock};
 
+pub(crate) use bonds::{Bond, Fastening, Place, Seat};
 pub(crate) use cells::gradients_in;
 pub(crate) use directors::Directors;
 pub(crate) use holding::Holding;
@@ -61,6 +63,7 @@ pub(crate) struct Controls {
     pub ignored: BTreeSet<u32>,
     /// By vertex.
     pub pins: BTreeMap<u32, Hold>,
+    pub bonds: Vec<Bond>,
     /// A vertex, and where it is pulled.
     pub grab: Option<(u32, Vec3)>,
     /// Counts the changes that alter the body's [`Mechanics`].
@@ -162,6 +165,7 @@ impl Body {
                     .self_collision
                     .unwrap_or(layout.kind != Kind::Solid || options.material.strength.is_some()),
                 pins: BTreeMap::new(),
+                bonds: Vec::new(),
                 grab: None,
                 revision: 0,
             },

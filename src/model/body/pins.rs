@@ -42,14 +42,17 @@ impl Anchor {
 }
 
 impl Body {
+    /// What welded vertices have in common: a surface point, or else a node.
+    pub fn site(&self, vertex: u32) -> Result<u32, u32> {
+        let binding = &self.layout.bindings[vertex as usize];
+        binding.point.ok_or(binding.blend.nodes[0])
+    }
+
     /// One anchor for each pinned vertex, welded ones counting once, and one for each point of a
     /// refined surface that lies between pinned vertices: a face whose corners are pinned is pinned.
     pub(super) fn anchors(&self) -> Vec<Anchor> {
         let (layout, pins) = (&self.layout, &self.controls.pins);
-        let place = |vertex: u32| {
-            let binding = &layout.bindings[vertex as usize];
-            binding.point.ok_or(binding.blend.nodes[0])
-        };
+        let place = |vertex: u32| self.site(vertex);
         let firmness = |vertex: u32| pins[&vertex].frequency.unwrap_or(f64::INFINITY);
         let mut firmest = BTreeMap::new();
         for &vertex in pins.keys().filter(|&&vertex| !layout.bindings[vertex as usize].stray) {

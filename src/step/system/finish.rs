@@ -14,7 +14,7 @@ use crate::{Kind, Result, Statistics, Vec3, WarningKind};
 impl System<'_> {
     pub fn finish(mut self, converged: bool) -> Result<Leg> {
         self.require_bounded(&self.x)?;
-        let Remains { mut bodies, loads, ground_velocity, mut trouble } =
+        let Remains { mut bodies, mut loads, ground_velocity, mut trouble } =
             timed(&mut self.statistics.contact_seconds, || {
                 self.contacts.take().map_or_else(Remains::default, |mut contacts| {
                     if !converged {
@@ -27,24 +27,34 @@ impl System<'_> {
         if !converged {
             self.report_unsettled(&mut trouble);
         }
+        self.loads.attachments.add_pushes(&self.members, (&self.x, &self.dx), &self.links, &mut loads);
         bodies.resize_with(self.members.len(), Default::default);
         let mut touching: Vec<_> =
             bodies.iter().flat_map(|it| &it.0).flat_map(|contact| contact.key.0).collect();
         touching.sort_unstable();
         let effort = self.effort(converged, !touching.is_empty());
         let restless = !converged || self.loads.sewing.closing;
+        let carried = self.loads.attachments.travel().map(|way| way / self.span.seconds);
         let ground_velocity =
-            self.pin_velocity().or(ground_velocity).unwrap_or(self.scene.settings.wind.into());
+            self.pin_velocity().or(carried).or(ground_velocity).unwrap_or(self.scene.settings.wind.into());
 
         let (mut tracks, clock) = (Vec::new(), std::time::Instant::now());
         for ((mut member, old), (contacts, suspects)) in
             std::mem::take(&mut self.members).into_iter().zip(self.tracks).zip(bodies)
         {
             let touches = touching.binary_search(&member.body.id.0).is_ok();
-            let motion = self.motion(&mut member, ground_velocity, restless, touches);
+            let mut motion = self.motion(&mut member, ground_velocity, restless, touches);
+            motion.detached = self.loads.attachments.snapped(tracks.len(), &member);
+            let pulls = self.loads.attachments.forces_of(tracks.len());
             let (contacts, suspects) = (contacts.into(), Some(suspects.into()));
-            let memory =
-                Memory { contacts, suspects, ground_velocity, pace: old.memory.pace, ..Memory::default() };
+            let memory = Memory {
+                contacts,
+                suspects,
+                ground_velocity,
+                pulls,
+                pace: old.memory.pace,
+                ..Memory::default()
+            };
             let swept = bounds(member.body, &motion.now.positions);
             tracks.push((Track { index: old.index, motion, memory }, swept));
         }
@@ -141,6 +151,7 @@ impl System<'_> {
                 0.0
             },
             snapped: self.loads.sewing.snapped(member, &self.x),
+            detached: Vec::new(),
             lasting: member.lasting(),
             placed: false,
             last_seconds: h,

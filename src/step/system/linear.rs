@@ -70,6 +70,7 @@ impl System<'_> {
         });
         self.statistics.solve_seconds += seconds - (self.statistics.factor_seconds - factor_seconds);
         (self.gradient, self.dx, self.scratch.vectors) = (gradient, dx, solver);
+        self.loads.attachments.follow(&self.links, &self.dx);
         solved.and_then(|()| self.require_bounded(&self.dx))
     }
 

@@ -37,7 +37,7 @@ pub(super) struct System<'a> {
     /// The unknowns that pins prescribe, and where they end. A director just stays square to its segment.
     fixed: Vec<(usize, Option<Vec3>)>,
     gradient: Vec<Vec3>,
-    loads: Loads,
+    loads: Loads<'a>,
     links: Links,
     contacts: Option<Contacts<'a>>,
     response: Response,
@@ -114,7 +114,7 @@ impl<'a> System<'a> {
             members.push(member);
         }
 
-        let loads = Loads::new(scene, span.time, span, &members);
+        let loads = Loads::new(scene, tracks, span, &members);
         let mut mobility: Vec<f64> = inertia.iter().map(|inertia: &f64| 1.0 / inertia).collect();
         fixed.iter().for_each(|&(node, _)| mobility[node] = 0.0);
         let participant = |(member, track): (&Member<'a>, &&'a Track)| Participant {

@@ -1,10 +1,10 @@
-//! The `[[body]]` table and its pins.
+//! The `[[body]]` table, with its pins and attachments.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
 use std::rc::Rc;
 
-use supple::{BodyOptions, Material, Paint, Point};
+use supple::{Attachment, BodyOptions, Material, Paint, Point};
 
 use super::keys::{Amounts, Count, Directions, Keys, OneOr};
 use super::{Input, Keyframes, Motion, Place, Placement, Prim};
@@ -25,6 +25,7 @@ pub struct Body {
     pub force_animation: Option<Input>,
     pub rest_animation: Option<Input>,
     pub pins: Vec<Pin>,
+    pub attach: Vec<Attach>,
     /// The names of the bodies and colliders that it passes through.
     pub ignore: Vec<String>,
 }
@@ -46,6 +47,17 @@ pub struct Pin {
     pub selection: Selection,
     pub motion: Motion,
     pub frequency: Option<OneOr<Vec<f64>>>,
+    /// It holds in the steps that start at these frames.
+    pub frames: Range<u32>,
+}
+
+pub struct Attach {
+    pub place: Place,
+    pub selection: Selection,
+    /// The name of a body or a collider.
+    pub to: String,
+    /// With no vertices yet.
+    pub attachment: Attachment,
     /// It holds in the steps that start at these frames.
     pub frames: Range<u32>,
 }
@@ -91,6 +103,7 @@ impl Body {
         keys.at_most_one(&["forces", "force_animation"])?;
         let rest_animation = own.input(&mut keys, "rest_animation")?;
         let pins = keys.tables("pin")?.into_iter().map(|keys| Pin::read(keys, own)).collect::<Result<_>>()?;
+        let attach = keys.tables("attach")?.into_iter().map(Attach::read).collect::<Result<_>>()?;
         let mut ignore = Vec::new();
         keys.update("ignore", &mut ignore)?;
         let place = keys.finish()?;
@@ -108,6 +121,7 @@ impl Body {
             force_animation,
             rest_animation,
             pins,
+            attach,
             ignore,
         })
     }
@@ -163,21 +177,43 @@ impl Properties {
     }
 }
 
+fn read_selection(keys: &mut Keys) -> Result<Option<Selection>> {
+    let vertices = keys.get("vertices")?.map(Selection::Vertices);
+    let selection = vertices.or(keys.get("box")?.map(Selection::Box));
+    keys.at_most_one(&["vertices", "box"]).map(|()| selection)
+}
+
+fn read_frames(keys: &mut Keys) -> Result<Range<u32>> {
+    let frames = keys.get("start_frame")?.unwrap_or(0)..keys.get("end_frame")?.unwrap_or(u32::MAX);
+    if frames.is_empty() {
+        let cause = format!("end_frame is {}; it must be after start_frame, {}", frames.end, frames.start);
+        return Err(keys.place.refuse("end_frame", cause));
+    }
+    Ok(frames)
+}
+
+impl Attach {
+    fn read(mut keys: Keys) -> Result<Self> {
+        let (selection, to, mut attachment) =
+            (read_selection(&mut keys)?, keys.get("to")?, Attachment::default());
+        keys.update_limit("frequency", &mut attachment.frequency)?;
+        keys.update("slide", &mut attachment.slide)?;
+        keys.update_limit("strength", &mut attachment.strength)?;
+        let frames = read_frames(&mut keys)?;
+        let place = keys.finish()?;
+        let (selection, to) = (place.required("vertices or box", selection)?, place.required("to", to)?);
+        Ok(Self { place, selection, to, attachment, frames })
+    }
+}
+
 impl Pin {
     fn read(mut keys: Keys, prim: &mut Prim) -> Result<Self> {
-        let vertices = keys.get("vertices")?.map(Selection::Vertices);
-        let selection = vertices.or(keys.get("box")?.map(Selection::Box));
-        keys.at_most_one(&["vertices", "box"])?;
+        let selection = read_selection(&mut keys)?;
         let motion = Motion::read(&mut keys, prim)?;
         let frequency = keys.get("frequency")?;
-        let frames = keys.get("start_frame")?.unwrap_or(0)..keys.get("end_frame")?.unwrap_or(u32::MAX);
+        let frames = read_frames(&mut keys)?;
         let place = keys.finish()?;
         let selection = place.required("vertices or box", selection)?;
-        if frames.is_empty() {
-            let cause =
-                format!("end_frame is {}; it must be after start_frame, {}", frames.end, frames.start);
-            return Err(place.refuse("end_frame", cause));
-        }
         if let Some(OneOr::<Vec<f64>>::Each(list)) = &frequency
             && !matches!(&selection, Selection::Vertices(vertices) if vertices.len() == list.len())
         {

@@ -17,7 +17,7 @@ use supple::cache::{UpAxis, UsdOptions};
 use supple::{Point, Seam, Settings};
 use toml::Table;
 
-pub use self::body::{Body, Pin, Properties, Selection};
+pub use self::body::{Attach, Body, Pin, Properties, Selection};
 pub use self::collider::{Collider, Geometry, Surface};
 pub use self::fingerprint::Fingerprint;
 use self::keyframes::RunningSum;

@@ -1,6 +1,7 @@
 //! A scene in a solver, advanced a frame at a time.
 
 mod animation;
+mod attachments;
 mod body;
 mod collider;
 mod inputs;
@@ -13,6 +14,7 @@ use supple::cache::Sample;
 use supple::{Point, Settings, Solver, Statistics};
 
 pub use self::animation::Animation;
+use self::attachments::Attached;
 use self::body::Body;
 use self::collider::Collider;
 pub use self::inputs::{AnimationId, Inputs};
@@ -25,6 +27,7 @@ pub struct Simulation<'a> {
     pub inputs: Inputs,
     pub bodies: Vec<Body<'a>>,
     colliders: Vec<Collider<'a>>,
+    attached: Vec<Attached<'a>>,
     /// The frame that has been reached. The start is 0.
     pub frame: u32,
 }
@@ -90,7 +93,9 @@ impl<'a> Simulation<'a> {
             let obstacles = colliders.iter().filter(|it| names.contains(&it.scene.name)).map(|it| it.id);
             solver.set_ignored(*id, &Vec::from_iter(others), &Vec::from_iter(obstacles))?;
         }
-        Ok(Self { scene, solver, inputs, bodies, colliders, frame: 0 })
+        let attached = Attached::all(&mut solver, &bodies, &colliders)?;
+        Attached::prepare(&attached, &mut solver, 0)?;
+        Ok(Self { scene, solver, inputs, bodies, colliders, attached, frame: 0 })
     }
 
     /// Goes to the next frame, or returns `None` if that was cancelled. What it sets beforehand depends
@@ -102,6 +107,9 @@ impl<'a> Simulation<'a> {
         set_settings(solver, conditions)?;
         self.bodies.iter_mut().try_for_each(|body| body.prepare(solver, inputs, step))?;
         self.colliders.iter().try_for_each(|collider| collider.prepare(solver, inputs, step))?;
+        if step.from > 0 {
+            Attached::prepare(&self.attached, solver, step.from)?;
+        }
         match solver.step(conditions.value.time_scale / scene.fps) {
             Ok(statistics) => {
                 self.frame += 1;

@@ -96,7 +96,7 @@ impl<'a> Pins<'a> {
 
 impl<'a> Group<'a> {
     fn new(inputs: &mut Inputs, mesh: &Mesh, scene: &'a scene::Pin) -> Result<Self> {
-        let vertices = select(mesh, scene)?;
+        let vertices = select(mesh, &scene.selection, &scene.place)?;
         let pin = |(slot, &vertex): (usize, &u32)| match &scene.frequency {
             None => supple::Pin::hard(vertex),
             Some(OneOr::One(frequency)) => supple::Pin::soft(vertex, *frequency),
@@ -126,15 +126,15 @@ fn distance([a, b]: [Point; 2]) -> f64 {
     (0..3).map(|axis| (a[axis] - b[axis]).powi(2)).sum::<f64>().sqrt()
 }
 
-fn select(mesh: &Mesh, pin: &scene::Pin) -> Result<Vec<u32>> {
+pub fn select(mesh: &Mesh, selection: &Selection, place: &scene::Place) -> Result<Vec<u32>> {
     let points = mesh.vertices();
-    match &pin.selection {
+    match selection {
         Selection::Vertices(vertices) => {
             match vertices.iter().find(|&&vertex| vertex as usize >= points.len()) {
                 Some(vertex) => {
                     let cause =
                         format!("vertices has {vertex}; the mesh has {}, numbered from 0", points.len());
-                    Err(pin.place.refuse("vertices", cause))
+                    Err(place.refuse("vertices", cause))
                 }
                 None => Ok(vertices.clone()),
             }
@@ -151,7 +151,7 @@ fn select(mesh: &Mesh, pin: &scene::Pin) -> Result<Vec<u32>> {
                 let [low, high] = around_mesh.map(|corner| corner.map(|x| x as f32));
                 let cause =
                     format!("box holds no vertex; in world space the body reaches from {low:?} to {high:?}");
-                return Err(pin.place.refuse("box", cause));
+                return Err(place.refuse("box", cause));
             }
             Ok(inside)
         }
