@@ -650,6 +650,11 @@ SuppleStatus supple_body_get_strain(const SuppleSolver *solver, SuppleBodyId bod
 /// tension. For bending and twist it is that at the surface.
 SuppleStatus supple_body_get_lasting_strain(const SuppleSolver *solver, SuppleBodyId body, SuppleOutput strain);
 
+/// Writes four numbers for each vertex of a rod: how the segment that starts there has turned from the
+/// mesh, twist included. It is a unit quaternion (x, y, z, w), with w at least 0. The last vertex of a
+/// curve has that of its last segment.
+SuppleStatus supple_body_get_rotations(const SuppleSolver *solver, SuppleBodyId body, SuppleOutput rotations);
+
 /// Copies the elements that are simulated, where they are now, into a new mesh, which you destroy. For a
 /// filled surface that is its lattice. On failure `*elements` is NULL.
 SuppleStatus supple_body_copy_elements(const SuppleSolver *solver, SuppleBodyId body, SuppleMesh **elements);

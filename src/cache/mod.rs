@@ -30,6 +30,8 @@ pub struct Sample {
     pub strain: Vec<f64>,
     /// As [`Solver::lasting_strain`] gives it. A USD cache does not hold it.
     pub lasting_strain: Vec<f64>,
+    /// Empty, unless you fill it from [`Solver::rotations`]. A USD cache does not hold it.
+    pub rotations: Vec<[f64; 4]>,
 }
 
 impl Sample {
@@ -40,7 +42,7 @@ impl Sample {
             true => [solver.stress(body)?, solver.strain(body)?, solver.lasting_strain(body)?],
             false => Default::default(),
         };
-        Ok(Self { positions, velocities, stress, strain, lasting_strain })
+        Ok(Self { positions, velocities, stress, strain, lasting_strain, rotations: Vec::new() })
     }
 }
 

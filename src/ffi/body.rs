@@ -278,6 +278,18 @@ pub unsafe extern "C" fn supple_body_get_lasting_strain(
     })
 }
 
+/// Writes four numbers for each vertex of a rod: how the segment that starts there has turned from the
+/// mesh, twist included. It is a unit quaternion (x, y, z, w), with w at least 0. The last vertex of a
+/// curve has that of its last segment.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn supple_body_get_rotations(
+    solver: *const SuppleSolver,
+    body: SuppleBodyId,
+    rotations: SuppleOutput,
+) -> SuppleStatus {
+    inspect(solver, |state| rotations.write("rotations", &state.solver.rotations(BodyId(body))?))
+}
+
 /// Copies the elements that are simulated, where they are now, into a new mesh, which you destroy. For a
 /// filled surface that is its lattice. On failure `*elements` is NULL.
 #[unsafe(no_mangle)]

@@ -37,6 +37,22 @@ impl Axes {
     }
 }
 
+impl Body {
+    /// A place on each segment of a rod.
+    pub(super) fn segment_places(&self) -> Vec<Place> {
+        let place = |&[a, b]: &[u32; 2]| Place {
+            cell: Feature::edge(a, b),
+            weights: [1.0, 0.0, 0.0],
+            director: None,
+        };
+        let mut places: Vec<_> = self.layout.surface.segments.iter().map(place).collect();
+        for (director, &cell) in (self.nodes() as u32..).zip(&self.directors.cells) {
+            places[cell as usize].director = Some(director);
+        }
+        places
+    }
+}
+
 impl<'a> Posed<'a> {
     pub fn topology(self) -> &'a Topology {
         match self {
@@ -152,15 +168,10 @@ impl<'a> Posed<'a> {
     }
 
     fn nearest_on_rod(self, rod: &Body, surface: &[Vec3], points: &[Vec3]) -> Vec<Place> {
-        let segments = &rod.layout.surface.segments;
-        let (locator, mut directors) = (Locator::new(surface, segments), vec![None; segments.len()]);
-        (rod.nodes() as u32..)
-            .zip(&rod.directors.cells)
-            .for_each(|(it, &cell)| directors[cell as usize] = Some(it));
+        let (locator, places) = (Locator::new(surface, &rod.layout.surface.segments), rod.segment_places());
         let place = |point: &Vec3| {
-            let index = locator.nearest_cell(point) as usize;
-            let [a, b] = segments[index];
-            Place { director: directors[index], ..self.nearest_on(Feature::edge(a, b), *point).0 }
+            let Place { cell, director, .. } = places[locator.nearest_cell(point) as usize];
+            Place { director, ..self.nearest_on(cell, *point).0 }
         };
         points.iter().map(place).collect()
     }

@@ -8,6 +8,7 @@ mod gradients;
 mod hinge;
 mod host;
 mod parting;
+mod rotations;
 mod seating;
 mod source;
 mod statics;

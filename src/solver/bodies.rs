@@ -157,6 +157,19 @@ impl Solver {
         Ok(body.lasting_strain(&motion.lasting))
     }
 
+    /// For each vertex of a rod, how the segment that starts there has turned from the mesh, twist included. It is a
+    /// unit quaternion (x, y, z, w), with w ≥ 0. The last vertex of a curve has that of its last segment.
+    pub fn rotations(&self, body: BodyId) -> Result<Vec<[f64; 4]>> {
+        let (body, motion) = self.world.body(body)?;
+        require(
+            body.layout.kind == Kind::Rod,
+            "the kind of a body with rotations",
+            body.layout.kind,
+            Kind::Rod,
+        )?;
+        Ok(body.rotations(&motion.now.positions))
+    }
+
     /// The elements that are simulated, where they are now: for a filled surface, its lattice.
     pub fn elements(&self, body: BodyId) -> Result<Mesh> {
         let (body, motion) = self.world.body(body)?;

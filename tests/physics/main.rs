@@ -8,6 +8,7 @@ mod degraded;
 mod fabric;
 mod filters;
 mod garments;
+mod hair;
 mod holding;
 mod lasting;
 mod released;

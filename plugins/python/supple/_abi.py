@@ -335,6 +335,7 @@ FUNCTIONS: dict[str, tuple[type | None, ...]] = {
     "body_get_stress": (c_int, c_void_p, c_uint32, Array),
     "body_get_strain": (c_int, c_void_p, c_uint32, Array),
     "body_get_lasting_strain": (c_int, c_void_p, c_uint32, Array),
+    "body_get_rotations": (c_int, c_void_p, c_uint32, Array),
     "body_copy_elements": (c_int, c_void_p, c_uint32, POINTER(c_void_p)),
     "body_get_material": (c_int, c_void_p, c_uint32, POINTER(Material), c_size_t),
     "body_set_material": (c_int, c_void_p, c_uint32, POINTER(Material)),

@@ -8,7 +8,7 @@ use supple::cache::{Pc2Writer, Sample, UsdBody, UsdWriter};
 use super::checksum::Checksum;
 use super::folder::Folder;
 use crate::failure::{Failure, Result};
-use crate::scene::{Scene, numbered};
+use crate::scene::numbered;
 use crate::simulation::Simulation;
 
 #[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
@@ -27,6 +27,8 @@ pub struct Files {
     pub cache: String,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub stress_cache: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub rotations_cache: Option<String>,
     /// Its path in a USD cache, which is known once that is open.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub prim: Option<String>,
@@ -34,24 +36,45 @@ pub struct Files {
 
 impl Files {
     /// The same on every system, and distinct even where case does not count.
-    pub fn of_bodies(scene: &Scene, format: Format) -> Vec<Self> {
+    pub fn of_bodies(simulation: &Simulation, format: Format) -> Vec<Self> {
         let mut taken = HashSet::new();
         let mut pc2 = |stem: &str| numbered(stem, |name| taken.insert(name.to_lowercase())) + ".pc2";
-        let of_body = |name: &str| match format {
-            Format::Usd => Self { cache: USD_FILE.into(), stress_cache: None, prim: None },
+        let of_body = |body| match format {
+            Format::Usd => {
+                Self { cache: USD_FILE.into(), stress_cache: None, rotations_cache: None, prim: None }
+            }
             Format::Pc2 => {
-                let cache = pc2(&portable(name));
-                let stress_cache =
-                    scene.output.stress.then(|| pc2(&format!("{}stress", &cache[..cache.len() - 3])));
-                Self { cache, stress_cache, prim: None }
+                let has_rotations = simulation.has_rotations(body);
+                let cache = pc2(&portable(&body.scene.options.name));
+                let mut beside = |part: &str| pc2(&format!("{}{part}", &cache[..cache.len() - 3]));
+                let stress_cache = simulation.scene.output.stress.then(|| beside("stress"));
+                Self {
+                    stress_cache,
+                    rotations_cache: has_rotations.then(|| beside("rotations")),
+                    cache,
+                    prim: None,
+                }
             }
         };
-        scene.bodies.iter().map(|body| body.options.name.as_str()).map(of_body).collect()
+        simulation.bodies.iter().map(of_body).collect()
     }
 
     pub fn names(&self) -> impl Iterator<Item = &String> {
-        std::iter::once(&self.cache).chain(&self.stress_cache)
+        self.contents().map(|(name, _)| name)
     }
+
+    fn contents(&self) -> impl Iterator<Item = (&String, Content)> {
+        let stress = self.stress_cache.iter().map(|name| (name, Content::Stress));
+        let rotations = self.rotations_cache.iter().map(|name| (name, Content::Rotations));
+        std::iter::once((&self.cache, Content::Positions)).chain(stress).chain(rotations)
+    }
+}
+
+#[derive(Clone, Copy)]
+enum Content {
+    Positions,
+    Stress,
+    Rotations,
 }
 
 /// As much of a name as Linux, macOS and Windows all allow in a file's.
@@ -90,7 +113,7 @@ struct Track {
     path: PathBuf,
     body: usize,
     vertex_count: usize,
-    is_stress: bool,
+    content: Content,
 }
 
 impl Track {
@@ -107,7 +130,7 @@ impl Caches {
         format: Format,
         samples: usize,
     ) -> supple::Result<Self> {
-        let (options, mut files) = (&simulation.scene.output, Files::of_bodies(simulation.scene, format));
+        let (options, mut files) = (&simulation.scene.output, Files::of_bodies(simulation, format));
         if format == Format::Usd {
             let mut bodies = Vec::new();
             for body in &simulation.bodies {
@@ -125,9 +148,9 @@ impl Caches {
         let mut tracks = Vec::new();
         for (body, files) in files.iter().enumerate() {
             let vertex_count = simulation.bodies[body].mesh.vertices().len();
-            for (name, is_stress) in files.names().zip([false, true]) {
+            for (name, content) in files.contents() {
                 let track =
-                    Track { name: name.clone(), path: folder.path(name), body, vertex_count, is_stress };
+                    Track { name: name.clone(), path: folder.path(name), body, vertex_count, content };
                 match samples {
                     0 => Pc2Writer::create(&track.path, vertex_count, options.first_frame)?,
                     _ => track.open(samples)?,
@@ -144,13 +167,16 @@ impl Caches {
             Writer::Usd(writer) => writer.append(frame)?,
             Writer::Pc2 { tracks, samples } => {
                 for track in tracks {
-                    let Sample { positions, stress, strain, lasting_strain, .. } = &frame[track.body];
+                    let Sample { positions, stress, strain, lasting_strain, rotations, .. } =
+                        &frame[track.body];
                     let mut writer = track.open(*samples)?;
-                    if track.is_stress {
-                        let at = |vertex: usize| [stress[vertex], strain[vertex], lasting_strain[vertex]];
-                        writer.append(&Vec::from_iter((0..stress.len()).map(at)))?;
-                    } else {
-                        writer.append(positions)?;
+                    let loads = |vertex: usize| [stress[vertex], strain[vertex], lasting_strain[vertex]];
+                    match track.content {
+                        Content::Positions => writer.append(positions)?,
+                        Content::Stress => writer.append(&Vec::from_iter((0..stress.len()).map(loads)))?,
+                        Content::Rotations => {
+                            writer.append(&Vec::from_iter(rotations.iter().map(|&[x, y, z, _]| [x, y, z])))?
+                        }
                     }
                 }
                 *samples += 1;

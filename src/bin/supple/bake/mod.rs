@@ -67,7 +67,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let fingerprint = fingerprint(&mut simulation, scene.frames, arguments.format)?;
     let default_out = || Path::new("out").join(arguments.scene.file_stem().unwrap_or_default());
     let out = arguments.out.clone().unwrap_or_else(default_out);
-    for name in Files::of_bodies(&scene, arguments.format).iter().flat_map(Files::names) {
+    for name in Files::of_bodies(&simulation, arguments.format).iter().flat_map(Files::names) {
         simulation.inputs.refuse_overwriting(&out.join(name))?;
     }
     let folder = Folder::claim(&out)?;
@@ -148,7 +148,7 @@ impl Bake<'_> {
         if frames < frame {
             return Err(refuse(&format_args!("frames is {frames}, and {frame} have been baked")));
         }
-        for name in Files::of_bodies(self.simulation.scene, format).iter().flat_map(Files::names) {
+        for name in Files::of_bodies(&self.simulation, format).iter().flat_map(Files::names) {
             if checkpoint
                 .checksums
                 .get(name)

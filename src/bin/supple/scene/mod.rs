@@ -41,6 +41,8 @@ pub struct Scene {
     elapsed: RunningSum,
     /// `stress` and `first_frame` count for PC2 as well.
     pub output: UsdOptions,
+    /// Whether rods get a PC2 file of their rotations.
+    pub rotations: bool,
     pub bodies: Vec<Body>,
     pub stitches: Vec<Stitch>,
     pub colliders: Vec<Collider>,
@@ -114,7 +116,9 @@ impl Scene {
         let frames = keys.get("frames")?.unwrap_or(48);
         let conditions = Conditions { settings: Settings::default(), time_scale: 1.0 };
         let conditions = Keyframes::read(&mut keys, conditions, update_conditions)?;
-        let output = read_output(keys.table("output")?, fps, conditions.first().value.settings.gravity)?;
+        let (mut output, mut rotations) = (keys.table("output")?, false);
+        output.update("rotations", &mut rotations)?;
+        let output = read_output(output, fps, conditions.first().value.settings.gravity)?;
         let (bodies, stitches, colliders) =
             (keys.tables("body")?, keys.tables("stitch")?, keys.tables("collider")?);
         let place = keys.finish()?;
@@ -136,7 +140,18 @@ impl Scene {
             fingerprint.set(body.place.full_key("name"), format!("{:?}", body.options.name));
         }
         let elapsed = conditions.running_sum(|conditions| conditions.time_scale);
-        Ok(Self { frames, fps, conditions, elapsed, output, bodies, stitches, colliders, fingerprint })
+        Ok(Self {
+            frames,
+            fps,
+            conditions,
+            elapsed,
+            output,
+            rotations,
+            bodies,
+            stitches,
+            colliders,
+            fingerprint,
+        })
     }
 }
 

@@ -11,7 +11,7 @@ use std::collections::HashSet;
 
 use serde::{Deserialize, Serialize};
 use supple::cache::Sample;
-use supple::{Point, Settings, Solver, Statistics};
+use supple::{Kind, Point, Settings, Solver, Statistics};
 
 pub use self::animation::Animation;
 use self::attachments::Attached;
@@ -129,9 +129,16 @@ impl<'a> Simulation<'a> {
         let sample = |body: &Body| {
             let mut sample = Sample::of(&self.solver, body.id, self.scene.output.stress)?;
             sample.velocities.as_flattened_mut().iter_mut().for_each(|speed| *speed *= time_scale);
+            if self.has_rotations(body) {
+                sample.rotations = self.solver.rotations(body.id)?;
+            }
             Ok(sample)
         };
         self.bodies.iter().map(sample).collect()
+    }
+
+    pub fn has_rotations(&self, body: &Body) -> bool {
+        self.scene.rotations && self.solver.kind(body.id).is_ok_and(|kind| kind == Kind::Rod)
     }
 
     pub fn state(&self) -> State {
