@@ -210,20 +210,45 @@ impl Links {
     }
 
     pub fn assemble(&self, matrix: &mut BlockMatrix, selection: Selection) {
+        let mut add = |row, column, block| matrix.add(row, column, &block);
+        self.assemble_geared(&mut add);
+        self.selected(selection).for_each(|link| blocks(self.terms(link), link.stiffness, &mut add));
+    }
+
+    fn assemble_geared(&self, add: &mut impl FnMut(u32, u32, Matrix3<f64>)) {
         for (link, gears) in self.geared() {
             for (count, (row, row_map)) in (1..).zip(gears) {
                 let left = row_map.tr_mul(&link.stiffness);
-                gears[..count].iter().for_each(|(column, map)| matrix.add(*row, *column, &(left * map)));
+                gears[..count].iter().for_each(|(column, map)| add(*row, *column, left * map));
             }
         }
-        for link in self.selected(selection) {
-            let terms = self.terms(link);
-            for (count, &(row, row_weight)) in (1..).zip(terms) {
-                for &(column, column_weight) in &terms[..count] {
-                    matrix.add(row, column, &(link.stiffness * (row_weight * column_weight)));
-                }
+    }
+
+    /// Calls `add` with one of each two mirrored blocks of the matrix that [`Self::multiply`] applies.
+    pub fn assemble_linear(&self, mut add: impl FnMut(u32, u32, Matrix3<f64>)) {
+        self.assemble_geared(&mut add);
+        self.linear().iter().for_each(|link| blocks(self.terms(link), link.stiffness, &mut add));
+    }
+
+    /// The same for the other links, each cut into runs of nodes that `are_near` one another. Returns whether none
+    /// had to be cut.
+    pub fn assemble_unilateral(
+        &self,
+        are_near: impl Fn(u32, u32) -> bool,
+        mut add: impl FnMut(u32, u32, Matrix3<f64>),
+    ) -> bool {
+        let mut is_whole = true;
+        for link in self.links[self.linear().len()..].iter().filter(|link| link.is_stiff()) {
+            let mut rest = self.terms(link);
+            while !rest.is_empty() {
+                let is_far = |&next: &usize| rest[..next].iter().any(|term| !are_near(term.0, rest[next].0));
+                let run;
+                (run, rest) = rest.split_at((1..rest.len()).find(is_far).unwrap_or(rest.len()));
+                blocks(run, link.stiffness, &mut add);
+                is_whole &= rest.is_empty();
             }
         }
+        is_whole
     }
 
     pub fn has_contacts(&self) -> bool {
@@ -255,6 +280,14 @@ fn geared_motion(gears: &[Gear], dx: &[Vec3]) -> Vec3 {
 
 fn spread_geared(gears: &[Gear], value: Vec3, totals: &mut [Vec3]) {
     gears.iter().for_each(|(node, map)| totals[*node as usize] += map.tr_mul(&value));
+}
+
+fn blocks(terms: &[(u32, f64)], stiffness: Matrix3<f64>, add: &mut impl FnMut(u32, u32, Matrix3<f64>)) {
+    for (count, &(row, row_weight)) in (1..).zip(terms) {
+        for &(column, column_weight) in &terms[..count] {
+            add(row, column, stiffness * (row_weight * column_weight));
+        }
+    }
 }
 
 fn pairs<W>(terms: &[(u32, W)]) -> impl Iterator<Item = (u32, u32)> {

@@ -81,6 +81,7 @@ impl<T: Real> Element<T, 5, 3> for Joint<T> {
     type Frame = Frame<T>;
     const STRETCHES: bool = false;
     const HAS_DIRECTORS: bool = true;
+    const STRAND_NODES: usize = 3;
 
     #[inline(always)]
     fn new(x: &[Vector<T>; 5], Section { moduli: Moduli { mu, lambda }, shares, .. }: Section<T>) -> Self {

@@ -125,6 +125,9 @@ trait Element<T: Real, const N: usize, const K: usize>: Copy + Send + Sync + 'st
     /// Whether some of its nodes are directions, which a translation leaves alone.
     const HAS_DIRECTORS: bool = false;
 
+    /// Of a rod's element, how many nodes in a row it starts with. Any others are the directors between them.
+    const STRAND_NODES: usize = 0;
+
     fn new(rest: &[Vector<T>; N], section: Section<T>) -> Self;
 
     /// The frame and the strains e(x).

@@ -9,7 +9,7 @@ use super::register::{Register, Response, Tangent, Unknowns};
 use super::set::{ElementSet, Past, Trial, array_length, place};
 use super::{Cell, Element, Mode, Section};
 use crate::Vec3;
-use crate::linear::BlockMatrix;
+use crate::linear::{Bands, BlockMatrix};
 use crate::material::{Cloth, Law, Moduli};
 use crate::simd::small::*;
 use crate::simd::{Real, prefetch};
@@ -488,6 +488,33 @@ impl<T: Real, E: Element<T, N, K>, const N: usize, const K: usize> ElementSet fo
     fn couplings(&self, visit: &mut dyn FnMut(u32, u32)) {
         for Piece { patch, stencil, .. } in &self.pieces {
             stencil.pairs(&patch.nodes).for_each(|[a, b]| visit(a, b));
+        }
+    }
+
+    fn add_to_bands(&mut self, ways: &[Vec3], places: &[usize], bands: &mut Bands) {
+        if E::STRAND_NODES == 0 {
+            return;
+        }
+        let (zero, response) = (self.zero, self.response);
+        for piece in &mut self.pieces {
+            let firsts: Vec<_> = piece.patch.nodes.iter().map(|&node| places[node as usize]).collect();
+            piece.visit(
+                zero,
+                response,
+                Reads::Tangents,
+                [E::HAS_DIRECTORS.then_some(ways), None],
+                #[inline(always)]
+                |Visit { register, corners, inputs: [ways, _], .. }| {
+                    let matrix = register.strand_matrix(&corners.gather(zero, ways));
+                    for lane in 0..corners.live.min(T::WIDTH) {
+                        // A segment may run either way, and its matrix is the same.
+                        let [a, b] = [0, 1].map(|corner| firsts[usize::from(corners.places[corner][lane])]);
+                        bands.add_square(a.min(b), (4 * E::STRAND_NODES).saturating_sub(1), |i, j| {
+                            matrix[j][i].lanes()[lane]
+                        });
+                    }
+                },
+            );
         }
     }
 

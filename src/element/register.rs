@@ -2,6 +2,7 @@
 
 use super::extras::Extra;
 use super::{Element, Mode};
+use crate::linear::REACH;
 use crate::material::{Energy, Law, apart};
 use crate::simd::Real;
 use crate::simd::small::*;
@@ -192,6 +193,28 @@ impl<T: Real, E: Element<T, N, K>, const N: usize, const K: usize> Register<'_, 
     pub fn multiply(&self, dx: &[Vector<T>; N]) -> [Vector<T>; N] {
         let Tangent { element, frame, .. } = &*self.tangent;
         element.forces(frame, self.resistance(element.rates(frame, dx)))
+    }
+
+    /// That matrix for a strand's element: three rows for each node, and between two nodes one for the twist of their
+    /// segment, whose director moves along its entry of `ways`.
+    #[inline(always)]
+    pub fn strand_matrix(&self, ways: &[Vector<T>; N]) -> [[T; REACH + 1]; REACH + 1] {
+        let (zero, nodes) = (ways[0][0].zero(), E::STRAND_NODES);
+        let mut matrix = [[zero; REACH + 1]; REACH + 1];
+        for (index, column) in matrix.iter_mut().enumerate().take((4 * nodes).saturating_sub(1)) {
+            let mut unit = [[zero; 3]; N];
+            match (index / 4, index % 4) {
+                (segment, 3) if E::HAS_DIRECTORS => unit[nodes + segment] = ways[nodes + segment],
+                (_, 3) => continue,
+                (node, axis) => unit[node][axis] = zero.constant(1.0),
+            }
+            let forces = self.multiply(&unit);
+            (0..nodes).for_each(|node| column[4 * node..][..3].copy_from_slice(&forces[node]));
+            for (segment, director) in (nodes..N).enumerate().filter(|_| E::HAS_DIRECTORS) {
+                column[4 * segment + 3] = dot(forces[director], ways[director]);
+            }
+        }
+        matrix
     }
 
     /// s + `step` · Δs

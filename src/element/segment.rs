@@ -36,6 +36,7 @@ impl<T: Real> Frame<T> {
 impl<T: Real> Element<T, 2, 1> for Segment<T> {
     type Frame = Frame<T>;
     const STRETCHES: bool = true;
+    const STRAND_NODES: usize = 2;
 
     #[inline(always)]
     fn new(rest: &[Vector<T>; 2], section: Section<T>) -> Self {

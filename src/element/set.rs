@@ -4,7 +4,7 @@ use std::iter::Sum;
 
 use super::Extras;
 use crate::Vec3;
-use crate::linear::BlockMatrix;
+use crate::linear::{Bands, BlockMatrix};
 use crate::simd::WIDEST;
 
 /// What a substep starts from. Each array is laid out as [`place`] says.
@@ -125,4 +125,8 @@ pub(crate) trait ElementSet: Send + Sync {
 
     /// Adds the matrix that [`Self::multiply`] applies, with the body's nodes from `first_node` on.
     fn assemble(&mut self, matrix: &mut BlockMatrix, first_node: u32);
+
+    /// The same for the elements of strands. Each unknown has its first place in the `bands`, and each director the
+    /// direction in which it twists.
+    fn add_to_bands(&mut self, ways: &[Vec3], places: &[usize], bands: &mut Bands);
 }

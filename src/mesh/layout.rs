@@ -117,6 +117,21 @@ impl Layout {
         Ok(Self::on_sites(Kind::Rod, sites, Cells::Segments(cells), surface, bindings))
     }
 
+    /// A rod whose vertices are its `nodes`, as they are numbered.
+    pub fn of_segments(nodes: Vec<Vec3>, cells: Vec<[u32; 2]>) -> Self {
+        let all = Vec::from_iter(0..nodes.len() as u32);
+        let binding = |&node: &u32| Binding {
+            blend: Blend::of_node(node),
+            offset: Vec3::zeros(),
+            point: Some(node),
+            stray: false,
+        };
+        let bindings = all.iter().map(binding).collect();
+        let sites = Sites { positions: nodes, vertices: all.clone(), of_vertex: all };
+        let surface = Surface { segments: cells.clone(), ..Surface::of_all(&sites) };
+        Self::on_sites(Kind::Rod, sites, Cells::Segments(cells), surface, bindings)
+    }
+
     fn on_sites(kind: Kind, sites: Sites, cells: Cells, surface: Surface, bindings: Vec<Binding>) -> Self {
         Self {
             kind,

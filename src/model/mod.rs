@@ -7,6 +7,7 @@ mod cracks;
 mod gradients;
 mod hinge;
 mod host;
+mod locks;
 mod parting;
 mod rotations;
 mod seating;
@@ -18,7 +19,7 @@ mod supports;
 pub(crate) use balance::balance;
 pub use body::Paint;
 pub(crate) use body::{
-    Anchor, Body, Bond, Controls, Directors, Fastening, Hold, Holding, Paints, Place, Seat,
+    Anchor, Body, Bond, Controls, Directors, Fastening, Hold, Holding, Paints, Place, Seat, Subset,
 };
 pub(crate) use collider::{Collider, Form, Origin, Pose, Vertices, linear_part};
 pub(crate) use cracks::crack;

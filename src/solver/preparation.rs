@@ -42,6 +42,7 @@ impl Unprepared {
     pub fn put_back(self, bodies: &mut [Body], stitches: &mut [Stitch], seconds: f64) {
         for (index, controls) in self.controls {
             bodies[index].controls = controls;
+            bodies[index].locks.clear();
             bodies[index].prepare(seconds);
         }
         self.stitches.into_iter().for_each(|(index, stitch)| stitches[index] = stitch);

@@ -58,6 +58,7 @@ impl World {
                 let around = Surroundings { gravity: settings.gravity.into(), joined, colliders };
                 complete(&mut bodies[index], motion, around, seconds)?;
             }
+            bodies[index].prepare_locks(seconds);
         }
         for (index, stitch) in stitches.iter_mut().enumerate().filter(|(_, stitch)| stitch.time == state.time)
         {

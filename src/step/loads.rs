@@ -215,7 +215,6 @@ impl<'a> Loads<'a> {
         }
         for member in members {
             add_pressure(member, &x[member.unknowns()], &mut gradient[member.unknowns()]);
-            hold_directors(member, &x[member.unknowns()], links);
         }
     }
 }
@@ -236,7 +235,7 @@ fn add_pressure(member: &Member, x: &[Vec3], gradient: &mut [Vec3]) {
 
 /// Only a director's turn about its segment has stiffness. This gives its other two motions as much, with
 /// no force, so that the matrix stays well conditioned.
-fn hold_directors(member: &Member, x: &[Vec3], links: &mut Links) {
+pub(super) fn hold_directors(member: &Member, x: &[Vec3], links: &mut Links) {
     let (body, mechanics) = (member.body, member.body.mechanics());
     for (segment, director) in
         (body.nodes()..body.unknowns()).enumerate().filter(|&(_, director)| !mechanics.fixed[director])

@@ -8,12 +8,14 @@ mod coupled;
 mod integrator;
 mod islands;
 mod loads;
+mod locks;
 mod member;
 mod pace;
 mod pcg;
 mod preconditioner;
 mod sewing;
 mod slider;
+mod strands;
 mod system;
 mod track;
 mod warm_start;
@@ -69,14 +71,17 @@ impl Scene<'_> {
         };
         let tracks: Vec<_> = self.bodies.iter().enumerate().map(track).collect();
         let colliders: Vec<_> = self.colliders.iter().map(|it| (it, it.swept_bounds())).collect();
-        let advance = |tracks: &[&Track], colliders: &[_]| self.advance(tracks, colliders, step);
+        let advance = |tracks: &[&Track], colliders: &[_]| match self.groom_among(tracks) {
+            Some(groom) => self.advance_locks(groom, |scene, lock| scene.advance(&[lock], colliders, step)),
+            None => self.advance(tracks, colliders, step),
+        };
         let Leg { tracks, pushes, trouble, mut statistics, .. } =
             solve_apart(self, &Vec::from_iter(&tracks), &colliders, step, advance)?;
 
         let (mut state, mut warm) =
             (State { motions: Vec::new(), time: state.time + seconds }, WarmStart::default());
         for (Track { index, motion, memory }, _) in tracks {
-            statistics.contacts += memory.contacts.len() as u32;
+            statistics.contacts += memory.contact_count() as u32;
             state.motions.push(motion);
             warm.0.insert(self.bodies[index].id.0, memory);
         }

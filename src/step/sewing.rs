@@ -149,6 +149,10 @@ impl Sewing {
         }
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.ties.is_empty()
+    }
+
     /// Adds the fresh edges of a member that has torn.
     pub fn add_lips(&mut self, index: usize, member: &Member) {
         let point = |vertex: u32| Some((index, member.body.layout.bindings[vertex as usize].point?));

@@ -10,6 +10,7 @@ use super::preconditioner::Preconditioner;
 use crate::Vec3;
 use crate::contact::Contact;
 use crate::model::{Body, Collider};
+use crate::state::Motion;
 use crate::tolerances::FINEST;
 
 /// By the id of each body. It shares its large parts between clones, so going back to one is cheap.
@@ -34,6 +35,14 @@ pub(super) struct Memory {
     /// Of the group that this body leads.
     pub pushes: Pushes,
     pub preconditioner: Option<Preconditioner>,
+    /// If its locks were stepped apart, all that they have. They are checked when they are next used.
+    pub locks: Vec<(Motion, Memory)>,
+}
+
+impl Memory {
+    pub fn contact_count(&self) -> usize {
+        self.contacts.len() + self.locks.iter().map(|(_, lock)| lock.contact_count()).sum::<usize>()
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
@@ -45,17 +54,28 @@ pub(super) struct Pace {
 }
 
 impl WarmStart {
+    /// Calls `change` on the memory of each body, and of each lock.
+    fn change_all(&mut self, change: impl Fn(&mut Memory)) {
+        for memory in self.0.values_mut() {
+            change(memory);
+            memory.locks.iter_mut().for_each(|(_, lock)| change(lock));
+        }
+    }
+
     /// Notes that surfaces may now cross anywhere.
     pub fn doubt(&mut self) {
-        self.0.values_mut().for_each(|memory| memory.suspects = None);
+        self.change_all(|memory| memory.suspects = None);
     }
 
     /// Notes that a body or a collider appeared, vanished or jumped.
     pub fn forget(&mut self, id: u32) {
         let is_with = |contact: &Contact| contact.key.0.contains(&id);
-        for memory in self.0.values_mut().filter(|memory| memory.contacts.iter().any(is_with)) {
-            memory.contacts = memory.contacts.iter().filter(|contact| !is_with(contact)).copied().collect();
-        }
+        self.change_all(|memory| {
+            if memory.contacts.iter().any(is_with) {
+                memory.contacts =
+                    memory.contacts.iter().filter(|contact| !is_with(contact)).copied().collect();
+            }
+        });
         self.doubt();
     }
 

@@ -8,6 +8,7 @@ use super::elements::{Part, bends, joints, stretching};
 use super::pins::Anchor;
 use super::rigid::HELD_STIFFNESS;
 use super::roots::Root;
+use super::strands::Strand;
 use super::tethers::Tether;
 use crate::element::{ElementSet, Group, Section};
 use crate::material::Law;
@@ -49,6 +50,8 @@ pub(crate) struct Mechanics {
     pub held: Vec<bool>,
     pub(super) tethers: OnceLock<Vec<Option<Tether>>>,
     pub(super) roots: Vec<Root>,
+    /// Empty unless it is a rod without any loop or branch.
+    pub strands: Vec<Strand>,
     /// Elements that stretch, then any that bend. Between steps they hold nothing that lasts.
     elements: Mutex<Vec<Box<dyn ElementSet>>>,
 }
@@ -166,6 +169,7 @@ impl Mechanics {
             revision,
             yields: body.yields(),
             roots: body.roots(&anchors),
+            strands: body.strands(),
             horizon,
             longest_uncapped,
             masses,

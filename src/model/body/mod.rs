@@ -14,6 +14,7 @@ mod paint;
 mod pins;
 mod rigid;
 mod roots;
+mod strands;
 mod tethers;
 mod torn;
 
@@ -28,6 +29,7 @@ pub(crate) use mechanics::Mechanics;
 pub use paint::Paint;
 pub(crate) use paint::Paints;
 pub(crate) use pins::{Anchor, Hold};
+pub(crate) use strands::{Strand, Subset};
 pub(crate) use torn::Weakness;
 
 use self::tethers::{Tether, tethers};
@@ -96,6 +98,8 @@ pub(crate) struct Body {
     pub plan: Option<Arc<Plan>>,
     /// Whether it has been able to yield. It then keeps its dents, whatever its material becomes.
     pub is_dented: bool,
+    /// Made by [`Body::prepare_locks`]: its strands in groups that can be stepped apart, or nothing.
+    pub locks: Vec<(Body, Subset)>,
     /// Made by [`Body::prepare`], before a step.
     mechanics: Option<Mechanics>,
     /// Likewise, and only if it has torn: the rest shape with its pieces apart.
@@ -175,6 +179,7 @@ impl Body {
             lips: Vec::new(),
             weakness: Arc::default(),
             is_dented: false,
+            locks: Vec::new(),
             mechanics: None,
             scattered: Vec::new(),
             hull: Arc::default(),
@@ -196,6 +201,7 @@ impl Body {
             source: self.source.clone(),
             plan: self.plan.clone(),
             hull: self.hull.clone(),
+            locks: Vec::new(),
             mechanics: None,
             scattered: Vec::new(),
             ..*self

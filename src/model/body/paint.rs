@@ -115,6 +115,12 @@ impl Paints {
         Ok(())
     }
 
+    /// Those of some `vertices`.
+    pub fn at(&self, vertices: &[u32]) -> Self {
+        let picked = |values: &[f64]| vertices.iter().map(|&vertex| values[vertex as usize]).collect();
+        Self(self.0.iter().map(|(&paint, values)| (paint, picked(values))).collect())
+    }
+
     /// None, if all are neutral.
     pub fn values(&self, paint: Paint) -> &[f64] {
         self.0.get(&paint).map_or(&[], Vec::as_slice)

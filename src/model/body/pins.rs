@@ -22,7 +22,7 @@ pub(crate) struct Hold {
 pub(crate) struct Anchor {
     pub nodes: Blend,
     /// The pinned vertices whose targets make its target.
-    vertices: Blend,
+    pub vertices: Blend,
     /// The surface point that it is, if any.
     pub point: Option<u32>,
     pub frequency: Option<f64>,

@@ -60,7 +60,8 @@ impl System<'_> {
         }
         self.statistics.element_seconds += clock.elapsed().as_secs_f64();
         let leader = &mut tracks[0].0.memory;
-        (leader.pushes, leader.preconditioner) = (loads.clone(), Some(self.preconditioner));
+        (leader.pushes, leader.preconditioner) =
+            (loads.clone(), self.strands.is_none().then_some(self.preconditioner));
         let iterations = self.progress.iterations;
         Ok(Leg {
             tracks,

@@ -22,6 +22,10 @@ pub(super) struct Scratch {
 
 impl Operator for System<'_> {
     fn multiply(&mut self, vector: &[Vec3], product: &mut [Vec3]) {
+        if let Some(strands) = &mut self.strands {
+            strands.multiply(vector, product);
+            return self.hold(product);
+        }
         for (node, product) in product.iter_mut().enumerate() {
             *product = vector[node] * self.inertia[node];
         }
@@ -31,6 +35,9 @@ impl Operator for System<'_> {
     }
 
     fn precondition(&mut self, vector: &mut [Vec3]) {
+        if let Some(strands) = &mut self.strands {
+            return strands.solve(vector);
+        }
         self.preconditioner.apply(vector, &self.scratch.adjustment, &mut self.scratch.workspace);
         self.hold(vector);
     }
@@ -123,6 +130,9 @@ impl System<'_> {
 
     /// Returns false if it gave up, because contacts outran one new factor after another.
     fn iterate(&mut self, solver: &mut ConjugateGradients, dx: &mut [Vec3]) -> Result<bool> {
+        if self.strands.is_some() {
+            return Ok(self.iterate_on_strands(solver, dx));
+        }
         let lumped = self.members.iter().any(|member| member.elements.iter().any(|set| set.is_lumped()));
         self.response.relink(&mut self.links);
         // A factor of affine bodies costs next to nothing, and a stale one would hide their motion behind their stiffness.
@@ -138,10 +148,7 @@ impl System<'_> {
             self.preconditioner.turn(&mut self.scratch.adjustment, &self.x, directors);
         }
         self.add_contacts_to_preconditioner();
-        let share = SOLVE_ERROR[usize::from(self.progress.iterations > 1)];
-        let floor = share.powi(2) * self.tolerated_error();
-        let ceiling =
-            self.members.iter().map(|member| self.harmless_error(member)).fold(f64::INFINITY, f64::min);
+        let [floor, ceiling] = self.bounds_on_error();
         let allowance = self.allowance();
         let (mut count, mut renewals, mut is_exact, mut gained) = (0, 0, fresh, 0.0);
         while count < MOST_LINEAR_ITERATIONS {
@@ -150,8 +157,7 @@ impl System<'_> {
             self.statistics.linear_iterations += 1;
             let has_switched = self.response.relink(&mut self.links);
             is_exact &= !has_switched;
-            let size: f64 =
-                dx.iter().zip(&self.inertia).map(|(dx, inertia)| inertia * dx.norm_squared()).sum();
+            let size = self.squared_size(dx);
             let fit = match (lumped || !self.preconditioner.is_direct(), is_exact) {
                 (true, _) => Fit::Rough,
                 (_, true) => Fit::Exact,
@@ -159,7 +165,7 @@ impl System<'_> {
             };
             gained += solver.last_gain();
             let slack = (gained / size).clamp(1.0, allowance.slack[usize::from(!fresh)]);
-            let allowed = (slack * floor.max(allowance.forcing.powi(2) * size)).min(ceiling.max(floor));
+            let allowed = (slack * floor.max(allowance.forcing.powi(2) * size)).min(ceiling);
             let mut excess = (solver.remaining(fit) + self.response.surprise) / allowed;
             if excess <= 1.0 && !is_exact {
                 excess /= self.preconditioner.trust(&self.inertia, &self.links);
@@ -187,6 +193,46 @@ impl System<'_> {
         }
         self.preconditioner.record(count, fresh);
         Ok(true)
+    }
+
+    /// The same for strands, whose factor is never stale.
+    fn iterate_on_strands(&mut self, solver: &mut ConjugateGradients, dx: &mut [Vec3]) -> bool {
+        let ([floor, ceiling], forcing) = (self.bounds_on_error(), self.allowance().forcing);
+        self.response.relink(&mut self.links);
+        let (mut has_switched, mut is_whole) = (true, true);
+        for _ in 0..MOST_LINEAR_ITERATIONS {
+            if let Some(strands) = self.strands.as_mut().filter(|_| has_switched) {
+                is_whole = timed(&mut self.statistics.factor_seconds, || strands.factor(&self.links));
+                self.statistics.factorizations += 1;
+            }
+            solver.iterate(self, dx);
+            self.statistics.linear_iterations += 1;
+            has_switched = self.response.relink(&mut self.links);
+            let fit = match (is_whole, has_switched) {
+                (false, _) => Fit::Rough,
+                (_, false) => Fit::Exact,
+                (_, true) => Fit::Stale,
+            };
+            let allowed = floor.max(forcing.powi(2) * self.squared_size(dx)).min(ceiling);
+            let excess = (solver.remaining(fit) + self.response.surprise) / allowed;
+            if excess <= 1.0 || excess.is_nan() {
+                return true;
+            }
+        }
+        false
+    }
+
+    /// The least and the most squared error that this iteration's solve may be allowed.
+    fn bounds_on_error(&self) -> [f64; 2] {
+        let floor = SOLVE_ERROR[usize::from(self.progress.iterations > 1)].powi(2) * self.tolerated_error();
+        let ceiling =
+            self.members.iter().map(|member| self.harmless_error(member)).fold(f64::INFINITY, f64::min);
+        [floor, ceiling.max(floor)]
+    }
+
+    /// Of a step, by its inertia.
+    fn squared_size(&self, dx: &[Vec3]) -> f64 {
+        dx.iter().zip(&self.inertia).map(|(dx, inertia)| inertia * dx.norm_squared()).sum()
     }
 
     /// The most squared error that a body can bear. Error is false stress, and the geometric stiffness of that

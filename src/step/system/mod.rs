@@ -11,8 +11,9 @@ use std::time::Instant;
 use search::Progress;
 
 use super::integrator::History;
-use super::loads::Loads;
+use super::loads::{Loads, hold_directors};
 use super::member::Member;
+use super::strands::Strands;
 use super::track::Track;
 use super::{Preconditioner, Scene, Span};
 use crate::contact::{Contacts, Obstacle, Participant, Residual, Response, Scope};
@@ -43,6 +44,8 @@ pub(super) struct System<'a> {
     response: Response,
     residual: Residual,
     preconditioner: Preconditioner,
+    /// It stands in for the preconditioner, if the group is made of strands.
+    strands: Option<Strands>,
     scratch: linear::Scratch,
     progress: Progress,
     statistics: Statistics,
@@ -130,7 +133,11 @@ impl<'a> System<'a> {
         let contacts =
             timed(&mut statistics.contact_seconds, || Contacts::new(&participants, obstacles, scope));
         let bodies: Vec<_> = members.iter().map(|member| member.body).collect();
+        let is_joined = !loads.sewing.is_empty()
+            || bodies.iter().flat_map(|it| &it.controls.bonds).any(|it| it.is_to_body);
+        let may_be_banded = settings.method == Method::Coupled && !is_joined;
         Self {
+            strands: may_be_banded.then(|| Strands::new(&members, fixed.iter().map(|it| it.0))).flatten(),
             preconditioner: Preconditioner::recall(
                 tracks[0].memory.preconditioner.as_ref(),
                 &bodies,
@@ -233,6 +240,9 @@ impl<'a> System<'a> {
         });
         self.links.clear();
         self.loads.linearize(&self.members, &self.x, &mut self.links, &mut self.gradient);
+        for member in self.members.iter().filter(|_| self.strands.is_none()) {
+            hold_directors(member, &self.x[member.unknowns()], &mut self.links);
+        }
         self.links.begin_contacts();
         if let Some(contacts) = &mut self.contacts {
             timed(&mut self.statistics.contact_seconds, || {
@@ -240,5 +250,10 @@ impl<'a> System<'a> {
             });
         }
         self.links.add_gradient(&mut self.gradient);
+        if let Some(strands) = &mut self.strands {
+            timed(&mut self.statistics.factor_seconds, || {
+                strands.assemble(&mut self.members, &self.x, &self.inertia, &self.links)
+            });
+        }
     }
 }

@@ -2,7 +2,7 @@
 
 use supple::{BodyOptions, Integrator, Kind, Material, Mesh, Model, Point, Result, Settings, Shape};
 
-use super::{dancer, shapes};
+use super::{dancer, groom, shapes};
 
 pub struct Case {
     pub name: &'static str,
@@ -19,7 +19,7 @@ const fn case(name: &'static str, about: &'static str, build: fn() -> Result<Set
     Case { name, about, build }
 }
 
-pub const CASES: [Case; 19] = [
+pub const CASES: [Case; 22] = [
     case("beam", "a soft cantilever sags", beam),
     case("beam-yields", "the same, and it yields at its root", yielding_beam),
     case("drop-soft", "a ring of 1 MPa falls on a floor", || drop_ring(1e6)),
@@ -32,6 +32,9 @@ pub const CASES: [Case; 19] = [
     case("hang", "cotton of 10,000 vertices swings from one side, without self-collision", || hang(None)),
     case("hang-weak", "the same, and it could tear at any edge", || hang(Some(1e6))),
     case("strands", "100 wires spring from a wall", strands),
+    case("groom", "1,000 strands of hair are attached to a head that turns", || groom(1000, false)),
+    case("groom-10k", "the same with 10,000", || groom(10_000, false)),
+    case("groom-touch", "the same with 300, which collide with each other", || groom(300, true)),
     case("pile", "12 rubber blocks fall on each other", pile),
     case("growth-2k", "a cube hangs from one face", || hanging_cube(7)),
     case("growth-6k", "the same, finer", || hanging_cube(10)),
@@ -63,6 +66,8 @@ pub struct Body {
     pub mesh: Mesh,
     pub options: BodyOptions,
     pub is_pinned: fn(&Point) -> bool,
+    /// The vertices that are attached to the figure.
+    pub attached: Vec<u32>,
 }
 
 const FLOOR: Shape = Shape::Plane { point: [0.0; 3], normal: [0.0, 0.0, 1.0] };
@@ -91,7 +96,7 @@ impl Body {
     fn new(mesh: Mesh, kind: Kind, material: Material) -> Self {
         let mut options = BodyOptions::default();
         (options.kind, options.material) = (Some(kind), material);
-        Self { mesh, options, is_pinned: |_| false }
+        Self { mesh, options, is_pinned: |_| false, attached: Vec::new() }
     }
 
     fn pinned(self, is_pinned: fn(&Point) -> bool) -> Self {
@@ -158,6 +163,13 @@ fn hang(strength: Option<f64>) -> Result<Setup> {
 fn strands() -> Result<Setup> {
     let body = Body::new(shapes::strands(10, 40)?, Kind::Rod, Material::preset("wire")?);
     Ok(Setup::shot(vec![body.pinned(|point| point[0] < 0.02)], &[]))
+}
+
+fn groom(strands: u32, self_collision: bool) -> Result<Setup> {
+    let mut hair = Body::new(groom::hair(strands)?, Kind::Rod, Material::preset("hair")?);
+    (hair.options.self_collision, hair.attached) = (Some(self_collision), groom::roots(strands));
+    let figure = Some(Figure { mesh: groom::head()?, margin: 0.0, pose: groom::pose });
+    Ok(Setup { frames: 24, figure, ..Setup::shot(vec![hair], &[]) })
 }
 
 fn pile() -> Result<Setup> {

@@ -5,6 +5,7 @@ mod chart;
 mod dancer;
 #[cfg(feature = "factor-bench")]
 mod factors;
+mod groom;
 mod shapes;
 mod table;
 
@@ -135,6 +136,11 @@ fn time(name: &'static str, setup: &Setup, threads: u32) -> Result<Run> {
     if let Some(figure) = &setup.figure {
         let id = solver.add_collider(Shape::Mesh(&figure.mesh), &ColliderOptions::default())?;
         solver.set_collider_margin(id, figure.margin)?;
+        for (&body, own) in ids.iter().zip(&setup.bodies) {
+            let mut attachment = supple::Attachment::default();
+            attachment.vertices.clone_from(&own.attached);
+            solver.attach(body, id, &attachment)?;
+        }
         dancing = Some((id, figure.pose));
     }
     let setup_seconds = started.elapsed().as_secs_f64();

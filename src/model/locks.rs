@@ -1,0 +1,140 @@
+//! Strands that do not touch one another are independent. A *lock* is a few that grow side by side, as a body of
+//! their own: small enough to stay in a core's cache, and to need only the substeps and iterations that they need.
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::body::{Strand, Subset};
+use super::{Body, Bond, Controls, Holding, Seat};
+use crate::BodyOptions;
+use crate::mesh::{Blend, Layout};
+
+/// About so many nodes make a lock.
+const NODES: usize = 1024;
+
+impl Body {
+    /// Whether nothing of its own couples its strands, or changes them in a step.
+    fn falls_into_locks(&self) -> bool {
+        let controls = &self.controls;
+        let is_plain = |bond: &Bond| !bond.is_to_body && bond.slide == 0.0 && bond.strength.is_none();
+        self.mechanics().strands.len() > 1
+            && self.nodes() > NODES
+            && !(controls.self_collision || controls.grab.is_some() || self.yields())
+            && (controls.material.strength.is_none() && self.shards.is_empty())
+            && controls.bonds.iter().all(is_plain)
+    }
+
+    /// Brings the locks of a prepared body up to date for steps of at most `seconds`, or drops them.
+    pub fn prepare_locks(&mut self, seconds: f64) {
+        let mut locks = std::mem::take(&mut self.locks);
+        if !self.falls_into_locks() {
+            return;
+        }
+        if locks.is_empty() {
+            locks = self.cut_into_locks();
+        }
+        let mut pins = vec![None; self.nodes()];
+        for anchor in &self.mechanics().anchors {
+            pins[anchor.nodes.nodes[0] as usize] = Some(anchor.vertices.nodes[0]);
+        }
+        locks.par_iter_mut().for_each(|(lock, subset)| {
+            self.pass_controls(lock, subset, &pins);
+            lock.prepare(seconds);
+        });
+        self.locks = locks;
+    }
+
+    fn cut_into_locks(&self) -> Vec<(Body, Subset)> {
+        // Nodes are numbered by where they are, and a strand's first vertex is usually its root.
+        let root = |strand: &&Strand| {
+            let ends = [strand.nodes[0], strand.nodes[strand.nodes.len() - 1]];
+            ends.into_iter().min_by_key(|&node| self.layout.nearest_vertex[node as usize])
+        };
+        let mut strands = Vec::from_iter(&self.mechanics().strands);
+        strands.sort_by_key(root);
+        let mut joints = vec![0; self.directors.count()];
+        (0..)
+            .zip(&self.directors.joints)
+            .for_each(|(joint, (_, [first, _]))| joints[*first as usize] = joint);
+        let together = strands.len().div_ceil(self.nodes().div_ceil(NODES));
+        strands.par_chunks(together).map(|strands| self.lock_of(strands, &joints)).collect()
+    }
+
+    /// `joints` has the one that follows each director.
+    fn lock_of(&self, strands: &[&Strand], joints: &[u32]) -> (Body, Subset) {
+        let (mut subset, mut segments, mut directors) = (Subset::default(), Vec::new(), Vec::new());
+        for Strand { nodes, cells, first_director } in strands {
+            let (first, count) = (subset.unknowns.len() as u32, cells.len() as u32);
+            segments.extend((first..first + count).map(|node| [node, node + 1]));
+            subset.unknowns.extend(nodes);
+            subset.elements[0].extend(cells);
+            if let &Some(first) = first_director {
+                directors.extend((first..first + count).map(|director| self.nodes() as u32 + director));
+                subset.elements[1].extend(&joints[first as usize..][..cells.len() - 1]);
+            }
+        }
+        let nodes = subset.unknowns.iter().map(|&node| self.layout.nodes[node as usize]).collect();
+        subset.unknowns.extend(directors);
+        let layout = Layout::of_segments(nodes, segments);
+        let mut lock = Body::new(self.id, self.source.clone(), layout, &BodyOptions::default())
+            .expect("only a solid has a plan, which may fail");
+        (lock.name, lock.size, lock.spacing) = (self.name.clone(), self.size, self.spacing);
+        lock.controls.revision = self.controls.revision.wrapping_sub(1);
+        (lock, subset)
+    }
+
+    /// A lock's vertices are its nodes. `pins` has the vertex whose pin holds each node.
+    fn pass_controls(&self, lock: &mut Body, subset: &Subset, pins: &[Option<u32>]) {
+        fn picked<T: Copy>(values: &[T], indices: &[u32]) -> Vec<T> {
+            indices.iter().map_while(|&index| values.get(index as usize).copied()).collect()
+        }
+        let (whole, nodes) = (&self.controls, &subset.unknowns[..lock.nodes()]);
+        let (holding, bonds) = if lock.controls.revision == whole.revision {
+            (lock.controls.holding.take(), std::mem::take(&mut lock.controls.bonds))
+        } else {
+            let of_set = |((set, stresses), elements): ((usize, &Vec<f64>), &Vec<u32>)| {
+                let width = self.strains_in(set) as u32;
+                picked(stresses, &Vec::from_iter(elements.iter().flat_map(|it| it * width..(it + 1) * width)))
+            };
+            let holding = whole.holding.as_ref().map(|holding| {
+                Arc::new(Holding {
+                    stresses: holding.stresses.iter().enumerate().zip(&subset.elements).map(of_set).collect(),
+                    stiffening: picked(&holding.stiffening, nodes),
+                    remoteness: picked(&holding.remoteness, nodes),
+                    loose: Vec::new(),
+                })
+            });
+            (holding, bonds_among(&whole.bonds, &subset.unknowns))
+        };
+        let pin = |(own, &node): (u32, &u32)| Some((own, whole.pins[&pins[node as usize]?]));
+        lock.controls = Controls {
+            paints: whole.paints.at(&picked(&self.layout.nearest_vertex, nodes)),
+            rest: picked(&whole.rest, nodes),
+            fibers: Vec::new(),
+            derived_fibers: Arc::default(),
+            holding,
+            forces: picked(&whole.forces, nodes),
+            ignored: whole.ignored.clone(),
+            pins: (0..).zip(nodes).filter_map(pin).collect(),
+            bonds,
+            ..*whole
+        };
+    }
+}
+
+/// The seats of a rod's `bonds` that are on some of its `unknowns`, in terms of those.
+fn bonds_among(bonds: &[Bond], unknowns: &[u32]) -> Vec<Bond> {
+    let own = std::cell::LazyCell::new(|| std::collections::BTreeMap::from_iter(unknowns.iter().zip(0..)));
+    let seat = |seat: &Seat| {
+        let node = *own.get(&seat.nodes.nodes[0])?;
+        let twist = seat.twist.map(|(director, across)| (own[&director], across));
+        Some(Seat { nodes: Blend::of_node(node), point: Some(node), twist, ..*seat })
+    };
+    let bond = |bond: &Bond| Bond {
+        fastenings: Vec::new(),
+        seats: bond.seats.iter().filter_map(seat).collect(),
+        ..*bond
+    };
+    bonds.iter().map(bond).filter(|bond| !bond.seats.is_empty()).collect()
+}
