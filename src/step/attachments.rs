@@ -138,6 +138,10 @@ impl<'a> Attachments<'a> {
         }
     }
 
+    pub fn slide(&self) -> bool {
+        self.ties.iter().any(|tie| tie.slider.is_some())
+    }
+
     fn ties_of(&self, member: usize) -> &[Tie<'a>] {
         let [start, end] = [member, member + 1].map(|it| self.ties.partition_point(|tie| tie.member < it));
         &self.ties[start..end]

@@ -257,18 +257,23 @@ fn a_slider_swings_under_a_ball_and_keeps_its_height() {
 }
 
 #[test]
-fn a_weight_that_slides_on_a_slack_rope_comes_to_rest_in_its_middle() {
+fn a_weight_that_slides_on_a_slack_rope_swings_on_an_ellipse() {
     let mut scene = Scene::plain(24.0);
     let mesh = curve(20, |t| [t - 0.5, 0.0, 0.6 * (t - 0.5).abs()]);
     let options = with(preset("rope", Kind::Rod), |it| it.material.bending = 0.0);
     let rope = scene.add_pinned(&mesh, &options, |p| p[0].abs() > 0.499);
     let weight = scene.add(&curve(1, |t| [0.2, 0.0, 0.12 - 0.1 * t]), &rod(1e8, 0.05));
     scene.solver.attach(weight, rope, &sliding(&[0], 1.0)).unwrap();
-    let steps = scene.run(240);
-    assert_below(steps.iter().filter(|it| !it.converged).count() as f64, 4.0);
-    assert_below(scene.positions(weight)[0].x.abs(), 0.01);
-    assert_below(scene.positions(weight)[0].z.abs(), 0.01);
-    assert_below(scene.top_speed(weight), 0.01);
+    let (length, mut least_x) = (2.0 * 0.5f64.hypot(0.3), 1.0f64);
+    for frame in 0..30 {
+        assert!(scene.step().converged);
+        let ring = scene.positions(weight)[0];
+        let sides = [-0.5, 0.5].map(|x| (ring - Vec3::new(x, 0.0, 0.3)).norm());
+        // It falls at first, until the rope is taut. Between two nodes it then cuts the corner.
+        assert!(frame < 4 || (sides[0] + sides[1] - length).abs() < 0.012, "{ring}");
+        least_x = least_x.min(ring.x);
+    }
+    assert_below(least_x, -0.15);
     assert!(mass(&scene, weight) > 5.0 * mass(&scene, rope));
 }
 

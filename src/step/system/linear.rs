@@ -122,10 +122,12 @@ impl System<'_> {
         bound <= 1e-10 * self.tolerated_error()
     }
 
-    /// Whether no factor would serve a second iteration: that of cloth whose wrinkles come and go among many contacts.
+    /// Whether no factor would serve a second iteration: that of cloth whose wrinkles come and go among many contacts,
+    /// or of attachments that slide.
     fn is_volatile(&self) -> bool {
-        self.members.iter().any(|member| member.body.mechanics().wrinkles)
-            && self.preconditioner.select(&self.links) == Selection::All
+        let wrinkles = self.members.iter().any(|member| member.body.mechanics().wrinkles);
+        (wrinkles && self.preconditioner.select(&self.links) == Selection::All)
+            || self.loads.attachments.slide()
     }
 
     /// Returns false if it gave up, because contacts outran one new factor after another.
