@@ -195,6 +195,9 @@ public:
     Status get_lasting_strain(SuppleBodyId body, SuppleOutput strain) const noexcept {
         return supple_body_get_lasting_strain(get(), body, strain);
     }
+    Status get_rotations(SuppleBodyId body, SuppleOutput rotations) const noexcept {
+        return supple_body_get_rotations(get(), body, rotations);
+    }
     Status copy_elements(SuppleBodyId body, Mesh &elements) const noexcept {
         return elements.adopt(supple_body_copy_elements, get(), body);
     }
@@ -261,6 +264,12 @@ public:
     }
     Status sew(SuppleBodyId first, SuppleBodyId second, const SuppleSeam &seam) noexcept {
         return supple_body_sew(get(), first, second, &seam);
+    }
+    Status attach(SuppleBodyId body, std::uint32_t host, const SuppleAttachment &attachment) noexcept {
+        return supple_body_attach(get(), body, host, &attachment);
+    }
+    Status detach(SuppleBodyId body, std::uint32_t host, const std::uint32_t *vertices, std::size_t count) noexcept {
+        return supple_body_detach(get(), body, host, vertices, count);
     }
     Status unstitch(SuppleBodyId first, SuppleBodyId second) noexcept {
         return supple_body_unstitch(get(), first, second);

@@ -3,7 +3,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from itertools import accumulate, permutations, product
-from math import cos, hypot, sin, sqrt, tau
+from math import acos, cos, hypot, sin, sqrt, tau
 from pathlib import Path
 
 Point = tuple[float, float, float]
@@ -62,6 +62,28 @@ def write_surface(
     (FOLDER / name).write_text("".join(lines))
 
 
+def write_strands(name: str, count: int, segments: int, place: Callable[[float, int, int], Point]) -> None:
+    """OBJ polylines. The first two points of all come first, so that the roots are a range of vertices."""
+    steps = [(strand, step) for strand in range(count) for step in range(segments + 1)]
+    steps.sort(key=lambda each: each[1] > 1)
+    numbers = {each: number for number, each in enumerate(steps, 1)}
+    vertices = [place(strand / count, strand, step) for strand, step in steps]
+    strands = [[numbers[strand, step] for step in range(segments + 1)] for strand in range(count)]
+    (FOLDER / name).write_text(
+        "".join([*(f"v {row}\n" for row in rows(vertices)), *(f"l {row}\n" for row in rows(strands))])
+    )
+
+
+def bob(share: float, strand: int, step: int) -> Point:
+    """Hair on a head of 10 cm, parted in the middle and combed away from a face that looks along -y."""
+    height, around = 0.99 - 0.9 * share, (strand * 0.618034 % 1 - 0.5) * tau * (0.72 - 0.1 * share) + tau / 4
+    radius = 0.1005 + (0.008 + 0.018 * height) * (1 - 0.35**step)
+    angle = acos(height) + max(step - 0.6, 0) * (0.021 - 0.011 * share) / radius
+    below, angle = radius * max(angle - tau / 4, 0), min(angle, tau / 4)
+    out = radius * sin(angle) + 2.5 * below**2
+    return out * cos(around), out * sin(around), radius * cos(angle) - below
+
+
 def ring(around: float, u: float, v: float) -> Point:
     """Half a metre across, upright, with a rounded square for a section."""
     u, v = 2 * u - 1, 2 * v - 1
@@ -110,6 +132,7 @@ if __name__ == "__main__":
     write_surface("sheet.obj", (36, 36), lambda u, v: (u - 0.5, v - 0.5, 0))
     write_surface("can.obj", (40, 24), can)
     write_surface("flag.obj", (24, 16), flag, split=True)
+    write_strands("bob.obj", 300, 12, bob)
     write_volume("biceps.mesh", (12, 3, 3), biceps)
     write_volume("humerus.mesh", (1, 1, 1), lambda u, v, w: (0.03 * u - 0.045, 0.03 * v - 0.015, 0.3 * w))
     write_volume("forearm.mesh", (5, 1, 1), lambda u, v, w: (0.3 * u, 0.03 * v - 0.015, 0.03 * w - 0.03))

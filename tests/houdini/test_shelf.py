@@ -55,7 +55,7 @@ def test_the_node_and_each_parameter_have_help(session):
     unexplained = {
         parm.name() for parm in node.parms() if not (parm._template._help or parm._template._hidden)
     }
-    assert unexplained == {"materials"}
+    assert unexplained == {"materials", "attachments"}
 
 
 def test_a_node_selected_inside_a_selected_object_gets_one_supple_node():

@@ -61,6 +61,18 @@ fn a_lamp_stretches_its_cord_and_loads_the_ceiling_whichever_is_the_host() {
 }
 
 #[test]
+fn a_rigid_body_swings_from_a_cord_that_ends_on_its_face() {
+    let mut scene = Scene::defaults();
+    let options = with(rod(1e10, 0.002), |it| (it.material.density, it.material.bending) = (10.0, 0.0));
+    let cord = scene.add_pinned(&curve(8, |t| [0.05, 0.05, 1.05 - 0.95 * t]), &options, |p| p[2] > 1.0);
+    let lamp = scene.add(&cube_surface(0.1), &with(body(Kind::Rigid, 1e6, 0.3), |it| it.velocity[0] = 0.3));
+    scene.solver.attach(cord, lamp, &on(&[8])).unwrap();
+    assert!(scene.run(36).iter().all(|it| it.converged));
+    // Three quarters of the period of a pendulum of one metre.
+    assert_near(0.05 - scene.centre(lamp).x, 0.3 / G.sqrt(), 0.03);
+}
+
+#[test]
 fn a_spring_sags_by_its_frequency() {
     let mut scene = Scene::plain(8.0);
     let (mesh, ceiling) = (sheet([0.2; 2], [4; 2], 0.2), ceiling(&mut scene, 1.0));

@@ -46,9 +46,10 @@ class Scene:
         self.collider = self.solver.add_mesh_collider(self.mesh.with_vertices(CORNERS + 0.2))
         # This snaps, which gives a break to fetch.
         self.body.stitch(self.body, [[0, 1]], seconds=0, strength=1)
+        self.rod = self.solver.add_body(self.mesh.with_vertices(CORNERS + 9), kind="rod")
         self.solver.step(0.01)
         self.snapshot = self.solver.snapshot()
-        self.points, self.directions, self.numbers = CORNERS.copy(), np.ones((4, 3)), np.ones(4)
+        self.points, self.directions, self.numbers = CORNERS.copy(), np.ones((4, 4)), np.ones(4)
         self.indices = (ctypes.c_uint32 * 4)(0, 1, 2, 3)
 
     def writer(self, function, name):
@@ -72,7 +73,7 @@ class Scene:
 
     def array(self, name):
         values = self.points if name in ("positions", "velocities", "forces", "targets") else self.numbers
-        values = self.directions if name == "directions" else values
+        values = self.directions if name in ("directions", "rotations") else values
         return _abi.Array(values.ctypes.data, 4, 0, _abi.SCALAR["float64"])
 
     def struct(self, kind):
@@ -82,7 +83,7 @@ class Scene:
             assert getattr(library, init)(made, ctypes.sizeof(made)) == 0
         if kind == "SuppleMeshArrays":
             made.vertices, made.tetrahedra, made.tetrahedron_count = self.array("positions"), self.indices, 1
-        if kind == "SupplePinGroup":
+        if kind in ("SupplePinGroup", "SuppleAttachment"):
             made.vertices, made.count = self.indices, 4
         if kind == "SuppleUsdSample":
             made.positions = made.velocities = self.array("positions")
@@ -120,12 +121,14 @@ class Scene:
         if kind.endswith("*") and target != "void":
             return ctypes.pointer(ctype(target)())
         by_name = {
-            **dict.fromkeys(("body", "first", "second"), self.body.id),
+            **dict.fromkeys(
+                ("body", "first", "second"), (self.rod if "rotations" in function else self.body).id
+            ),
             **dict.fromkeys(("count", "vertex_count"), 4),
             **dict.fromkeys(("index", "sample", "vertex", "first_frame"), 0),
             **dict.fromkeys(("capacity", "length"), len(self.snapshot)),
             **dict.fromkeys(("callback", "context"), None),
-            "collider": self.collider.id,
+            **dict.fromkeys(("collider", "host"), self.collider.id),
             "snapshot": self.snapshot,
             "buffer": ctypes.create_string_buffer(len(self.snapshot)),
         }
@@ -182,7 +185,7 @@ def spoiled_arguments(scene, function, name, kind, good):
     if kind.startswith("const") and target in header.STRUCTS:
         values += map(ctypes.pointer, spoiled_values(scene, name, target, good.contents))
     if kind == "const uint32_t *":
-        values.append((ctypes.c_uint32 * 4)(4, 4, 4, 4))
+        values.append((ctypes.c_uint32 * 4)(*[99 if name == "ids" else 4] * 4))
     return values
 
 

@@ -119,7 +119,9 @@ class Caller(random.Random):
             **dict.fromkeys(
                 ("set_young_scale", "set_density_scale"), lambda: [[self.number(0.1, 10) for _ in range(8)]]
             ),
-            **dict.fromkeys(("remove", "release_grab", "elements", "stress", "strain", "masses"), list),
+            **dict.fromkeys(
+                ("remove", "release_grab", "elements", "stress", "strain", "masses", "rotations"), list
+            ),
             "set_material": lambda: [self.material()],
             "set_pressure": lambda: [self.number(-100, 100)],
             "set_self_collision": lambda: [self.random() < 0.5],
@@ -129,6 +131,9 @@ class Caller(random.Random):
             "move_pins": lambda: [vertices[:1], [self.vector() for _ in vertices[:1]]],
             "stitch": lambda: [self.choice(self.bodies), [[it, self.randrange(8)] for it in vertices]],
             "unstitch": lambda: [self.choice(self.bodies)],
+            **dict.fromkeys(
+                ("attach", "detach"), lambda: [vertices, self.choice(self.bodies + self.colliders)]
+            ),
             "grab": lambda: [self.randrange(9), self.vector()],
         }
         on_collider = {
@@ -160,6 +165,8 @@ def make(solver, kind, identity, method, arguments, keywords):
     """The call's result, or the type of its refusal."""
     if method.endswith("stitch"):
         arguments = [supple.Body(solver, arguments[0]), *arguments[1:]]
+    if method in ("attach", "detach"):
+        arguments = [arguments[0], supple.Body(solver, arguments[1])]
     before = solver.snapshot()
     try:
         if method == "start_step":

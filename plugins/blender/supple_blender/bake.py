@@ -49,7 +49,9 @@ class Bake:
             self._positions = simulation.positions()
             self._frame = checkpoint.frame if checkpoint else shot.start_frame
             if not checkpoint and self._frame == shot.first_frame:
-                self.recording.append(shot.start, self._positions, simulation.stresses())
+                self.recording.append(
+                    shot.start, self._positions, simulation.stresses(), simulation.rotations()
+                )
             self._cleanup = cleanup.pop_all()
         self.unconverged = 0
         self._under_way: Frame | None = None
@@ -113,7 +115,9 @@ class Bake:
         self._frame += 1
         self._positions = self._simulation.positions()
         if self._frame >= self.shot.first_frame:
-            self.recording.append(frame, self._positions, self._simulation.stresses())
+            self.recording.append(
+                frame, self._positions, self._simulation.stresses(), self._simulation.rotations()
+            )
         self._in_step_with_cache = True
         self._simulation.collect_warnings(max(self._frame, self.shot.first_frame))
         self._finish_times.append(now := time.monotonic())

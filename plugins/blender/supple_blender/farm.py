@@ -65,6 +65,7 @@ def attach(scene: Scene, folder: Path) -> None:
                 shot.read(shot.start_frame + sample),
                 [each.positions(sample) for each in caches],
                 [each.stress(sample) for each in caches],
+                [each.rotations(sample) for each in caches],
             )
             if recording.is_shown:
                 unless_attached.pop_all()
@@ -77,6 +78,7 @@ class _Caches:
         self._pieces = body.pieces
         self._positions: list[supple.Pc2Reader] = []
         self._stresses: list[supple.Pc2Reader] = []
+        self._rotations: list[supple.Pc2Reader] = []
         for piece in body.pieces:
             if not (path := paths.get(piece.name)):
                 raise Problem(f'There is no cache of "{piece.name}" in {folder}, only of {", ".join(paths)}')
@@ -84,15 +86,22 @@ class _Caches:
                 self._positions.append(files.enter_context(supple.Pc2Reader(path)))
                 if body.use_stress and (stress := path.with_suffix(".stress.pc2")).exists():
                     self._stresses.append(files.enter_context(supple.Pc2Reader(stress)))
+                if body.twists and (rotations := path.with_suffix(".rotations.pc2")).exists():
+                    self._rotations.append(files.enter_context(supple.Pc2Reader(rotations)))
             if (found := self._positions[-1].vertex_count) != (wanted := len(piece.mesh.vertices)):
                 raise Problem(
                     f'The cache of "{piece.name}" has {found} vertices, and the object has {wanted}. '
                     "Export and bake it again"
                 )
-        self.sample_count = min(reader.sample_count for reader in self._positions + self._stresses)
+        self.sample_count = min(
+            reader.sample_count for reader in self._positions + self._stresses + self._rotations
+        )
 
     def positions(self, sample: int) -> Floats:
         return joined(self._pieces, [reader.read(sample) for reader in self._positions])
+
+    def rotations(self, sample: int) -> Floats | None:
+        return export.rotations_in(self._rotations[0].read(sample)) if self._rotations else None
 
     def stress(self, sample: int) -> Floats | None:
         if len(self._stresses) < len(self._pieces):
@@ -114,13 +123,14 @@ def _scene(shot: Shot, fps: float) -> export.Scene:
         fps=fps,
         first_frame=shot.start_frame,
         stress=any(body.use_stress for body in shot.bodies),
-        bodies=[_body(body, piece, shot.ignored_by(body)) for body in shot.bodies for piece in body.pieces],
+        rotations=any(body.twists for body in shot.bodies),
+        bodies=[_body(body, piece, shot) for body in shot.bodies for piece in body.pieces],
         stitches=[stitch for body in shot.bodies for stitch in body.stitches],
         colliders=[export.Collider(collider.obj.name, _shape(collider)) for collider in shot.colliders],
     )
 
 
-def _body(body: BodySource, piece: Piece, ignore: list[str]) -> export.Body:
+def _body(body: BodySource, piece: Piece, shot: Shot) -> export.Body:
     return export.Body(
         piece.name,
         piece.mesh if body.settled is None else piece.mesh.with_vertices(piece.part_of(body.settled)),
@@ -130,7 +140,8 @@ def _body(body: BodySource, piece: Piece, ignore: list[str]) -> export.Body:
         velocity=body.velocity,
         angular_velocity=body.angular_velocity,
         rest_from_uvs=body.rest_from_uvs,
-        ignore=ignore,
+        ignore=shot.ignored_by(body),
+        attach=shot.attachments[piece.name],
     )
 
 

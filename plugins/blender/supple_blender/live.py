@@ -30,13 +30,13 @@ class _Take:
         frame = self.shot.start
         for number in range(self.shot.start_frame, self.shot.first_frame):
             frame = self._step(number + 1)
-        self.recording.append(frame, self._positions, self.simulation.stresses())
+        self.recording.append(frame, self._positions, self.simulation.stresses(), self.simulation.rotations())
 
     def advance(self, to_frame: int) -> None:
         """Takes one step however many frames were dropped, or playback would fall ever further behind."""
         frame, stresses = self._step(to_frame), self.simulation.stresses()
         while self.recording.frame < to_frame:
-            self.recording.append(frame, self._positions, stresses)
+            self.recording.append(frame, self._positions, stresses, self.simulation.rotations())
         inspection.store_warnings(self.shot, self.simulation)
         for playing in stack.players(self.shot.members.bodies):
             playing.id_data.update_tag(refresh={"DATA"})

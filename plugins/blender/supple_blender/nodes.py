@@ -9,6 +9,7 @@ from typing import Any, Literal
 import bpy
 from bpy.types import Modifier, Node, NodeSocket, NodeTree, Object
 
+from .grooming import follows_surface
 from .materials import MEGAPASCAL
 
 Role = Literal["positions", "stress"]
@@ -77,6 +78,8 @@ def _build(modifier: Modifier, role: Role, carrier: Object | None) -> NodeTree:
     if role == "positions":
         if modifier.id_data.type == "CURVE":
             geometry = _as_drawn(tree, geometry, modifier)
+        elif carrier and any(follows_surface(each) and each.show_viewport for each in _below(modifier)):
+            carried = _before_following(tree, geometry, carried)
         count = math(tree, "ADD", _count(tree, geometry, "CURVE"), _count(tree, geometry, "MESH"))
         fits = math(tree, "COMPARE", count, _count(tree, points, "MESH"), 0.5)
         inputs = {"Geometry": geometry, "Selection": fits, "Position": carried}
@@ -91,10 +94,43 @@ def _build(modifier: Modifier, role: Role, carrier: Object | None) -> NodeTree:
     return tree
 
 
+def _below(modifier: Modifier) -> list[Modifier]:
+    modifiers = list(modifier.id_data.modifiers)
+    return [each for each in modifiers[modifiers.index(modifier) + 1 :] if not _role_of(each)]
+
+
+def _before_following(tree: NodeTree, guides: NodeSocket, wanted: NodeSocket) -> NodeSocket:
+    """The positions that a later modifier will move to those that are `wanted`, as it follows the surface.
+
+    Fur is interpolated on the surface at rest. Each curve then moves rigidly, so four probes tell how.
+    """
+    position = add(tree, "GeometryNodeInputPosition").outputs[0]
+
+    def vectors(operation: str, *operands: Any) -> Node:
+        return add(tree, "ShaderNodeVectorMath", dict(enumerate(operands)), operation=operation)
+
+    def followed(offset: tuple[int, int, int]) -> NodeSocket:
+        probe = add(tree, "GeometryNodeSetPosition", {"Geometry": guides, "Offset": offset}).outputs[0]
+        moved = add(tree, "GeometryNodeDeformCurvesOnSurface", {0: probe}).outputs[0]
+        inputs = {
+            "Geometry": moved,
+            "Value": position,
+            "Index": add(tree, "GeometryNodeInputIndex").outputs[0],
+        }
+        return add(tree, "GeometryNodeSampleIndex", inputs, data_type="FLOAT_VECTOR").outputs[0]
+
+    origin = followed((0, 0, 0))
+    away = vectors("SUBTRACT", wanted, origin).outputs[0]
+    axes = (
+        vectors("SUBTRACT", followed(unit), origin).outputs[0] for unit in ((1, 0, 0), (0, 1, 0), (0, 0, 1))
+    )
+    along = {index: vectors("DOT_PRODUCT", axis, away).outputs["Value"] for index, axis in enumerate(axes)}
+    return vectors("ADD", position, add(tree, "ShaderNodeCombineXYZ", along).outputs[0]).outputs[0]
+
+
 def _as_drawn(tree: NodeTree, curves: NodeSocket, modifier: Modifier) -> NodeSocket:
     """Every point that is drawn. Other modifiers than nodes need them as a mesh, which a bevel already is."""
-    modifiers = list(modifier.id_data.modifiers)
-    below = [each for each in modifiers[modifiers.index(modifier) + 1 :] if not _role_of(each)]
+    below = _below(modifier)
     if below and below[0].type != "NODES":
         parts = add(tree, "GeometryNodeSeparateComponents", {0: curves}).outputs
         wire = add(tree, "GeometryNodeCurveToMesh", {0: parts["Curve"]}).outputs[0]

@@ -73,6 +73,8 @@ def _make(obj: Object, kind: str, preset: str, scene: Scene) -> None:
         if settings.kind != kind:
             inspection.hide_fill(obj)
             settings.use_self_collision = kind != "SOLID"
+            if obj.type == "CURVE" and kind == "ROD":
+                settings.use_twist = True
             if obj.type == "CURVES":
                 settings.pin_start, settings.hold_shape = 2, 1
     settings.kind, settings.enabled, settings.version = kind, True, SETTINGS_VERSION

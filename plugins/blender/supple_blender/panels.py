@@ -198,6 +198,24 @@ class SUPPLE_PT_pins(_Section, Panel):
         _props(column, obj.supple, "pin_strength", "pin_frequency")
 
 
+class SUPPLE_PT_attach(_Section, Panel):
+    bl_label = "Attach"
+
+    def draw_section(self, layout: UILayout, _context: Context, obj: Object) -> None:
+        settings = obj.supple
+        layout.prop(settings, "attach_to")
+        column = layout.column()
+        column.active = bool(settings.attach_to)
+        if can_be_painted(obj):
+            _group(column, obj, "attach_group")
+        if has_ends(obj):
+            _props(column, settings, "attach_start", "attach_end")
+        _props(column, settings, "attach_frequency", "attach_slide", "attach_strength", "use_attach_end")
+        row = column.row()
+        row.active = settings.use_attach_end
+        row.prop(settings, "attach_end_frame")
+
+
 class SUPPLE_PT_shape(_Section, Panel):
     bl_label = "Shape"
 
@@ -210,6 +228,8 @@ class SUPPLE_PT_shape(_Section, Panel):
             if obj.type == "MESH":
                 layout.prop_search(obj.supple, "uv_map", obj.data, "uv_layers", results_are_suggestions=True)
             _props(layout, obj.supple, "use_flat_pattern", "pressure")
+        elif obj.type == "CURVE":
+            layout.prop(obj.supple, "use_twist")
         _props(layout, obj.supple, "shrink", "use_dynamic_mesh", "hold_shape")
         row = layout.row()
         row.active = obj.supple.hold_shape > 0
@@ -348,7 +368,8 @@ class SUPPLE_PT_solver(_Section, Panel):
 
 register, unregister = bpy.utils.register_classes_factory(
     (
-        *(SUPPLE_PT_physics, SUPPLE_PT_material, SUPPLE_PT_collisions, SUPPLE_PT_pins, SUPPLE_PT_shape),
+        *(SUPPLE_PT_physics, SUPPLE_PT_material, SUPPLE_PT_collisions, SUPPLE_PT_pins, SUPPLE_PT_attach),
+        SUPPLE_PT_shape,
         *(SUPPLE_PT_sewing, SUPPLE_PT_weights, SUPPLE_PT_muscle, SUPPLE_PT_fields, SUPPLE_PT_motion),
         *(SUPPLE_PT_others, SUPPLE_PT_stress, SUPPLE_PT_cache, SUPPLE_PT_solver),
     )

@@ -76,6 +76,10 @@ def _is_another_body(settings: PropertyGroup, obj: Object) -> bool:
     return obj != settings.id_data and obj.supple.kind in BODY_KINDS
 
 
+def _is_another_member(settings: PropertyGroup, obj: Object) -> bool:
+    return bool(obj != settings.id_data and obj.supple.kind != "NONE")
+
+
 def _default(key: str) -> Any:
     return DEFAULTS.get(key, 1)
 
@@ -357,6 +361,56 @@ class SuppleObjectSettings(PropertyGroup):
         0.01,
         1000,
         precision=2,
+    )
+    attach_to: _setting(
+        PointerProperty,
+        "Attach To",
+        "Fix this body to another, or to a collider. It turns with that, and pulls on it with its weight",
+        keyable=False,
+        type=Object,
+        poll=_is_another_member,
+    )
+    attach_group: _group("Attach Group", "of points to attach, above weight 0.5. If empty, the nearest are")
+    attach_start: _count(
+        "Start Points",
+        "Points attached at the start of each curve. Two also turn it",
+        0,
+        0,
+        10000,
+        keyable=False,
+    )
+    attach_end: _count(
+        "End Points", "Points attached at the end of each curve. Two also turn it", 0, 0, 10000, keyable=False
+    )
+    attach_frequency: _number(
+        "Spring (Hz)",
+        "How many times a second a point would swing about its place on its own. At 0 it has no play",
+        0,
+        0,
+        1e6,
+        soft_max=100,
+        keyable=False,
+    )
+    attach_slide: _number(
+        "Slide",
+        "How far points may slide over the surface",
+        0,
+        0,
+        1e6,
+        soft_max=1,
+        unit="LENGTH",
+        keyable=False,
+    )
+    attach_strength: _number(
+        "Snap At (N)", "The force at which one point snaps off. At 0 it never does", 0, 0, 1e9, keyable=False
+    )
+    use_attach_end: _setting(BoolProperty, "Let Go", "End the attachment at a frame", keyable=False)
+    attach_end_frame: _count("Frame", "The last frame that is attached", 50, -(2**19), 2**19, keyable=False)
+    use_twist: _setting(
+        BoolProperty,
+        "Twist Bevel",
+        "Turn the bevel with the rod's own twist, and not as little as can be",
+        keyable=False,
     )
     stiffness_group: _group("Stiffness Group", "that makes parts of the body stiffer or softer")
     stiffness_factor: _number("Factor", "Multiplies the stiffness where the weight is 1", 100, 1e-6, 1e6)

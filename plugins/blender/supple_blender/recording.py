@@ -45,10 +45,16 @@ class Recording:
             self._writers = self._reopen(files) if self.is_shown else self._create(files)
             self._files = files.pop_all()
 
-    def append(self, frame: Frame, positions: Sequence[Floats], stresses: Sequence[Floats | None]) -> None:
+    def append(
+        self,
+        frame: Frame,
+        positions: Sequence[Floats],
+        stresses: Sequence[Floats | None],
+        rotations: Sequence[Floats | None],
+    ) -> None:
         samples = []
         for index, body in enumerate(self._shot.bodies):
-            samples.append(body.drawn(positions[index], frame.bodies[index]))
+            samples.append(body.drawn(positions[index], frame.bodies[index], rotations[index]))
             if body.use_stress:
                 samples.append(np.zeros_like(body.geometry.points))
                 if (stress := stresses[index]) is not None:

@@ -11,6 +11,7 @@ from bpy.types import Depsgraph, Object, Scene
 
 from . import fields, instances, preroll, stack
 from .animation import curves_of
+from .attaching import attachments_of
 from .fingerprint import fingerprint
 from .geometry import Floats
 from .library import supple
@@ -24,6 +25,8 @@ from .sources import BodySource, BodyState, ColliderSource, ColliderState
 class Frame:
     """All that the step up to a frame depends on."""
 
+    number: int
+    """Counted from the start of the simulation."""
     seconds: float
     settings: supple.Settings
     bodies: list[BodyState]
@@ -63,7 +66,8 @@ class Shot:
             self.colliders = [ColliderSource(obj, depsgraph, self._metres) for obj in colliders]
             held = (ColliderSource(obj, depsgraph, self._metres) for obj in self._held)
             self.colliders += (each for each in held if len(each.geometry.face_sizes))
-            self.start = self._read(depsgraph, [body.start for body in self.bodies], {})
+            self.attachments = attachments_of(self.bodies, self.colliders, self.start_frame, self._metres)
+            self.start = self._read(self.start_frame, depsgraph, [body.start for body in self.bodies], {})
         states = () if _scripts_follow_frames() else zip(self.bodies, self.start.bodies, strict=True)
         self._constant = {body: state for body, state in states if not body.is_animated()}
 
@@ -72,7 +76,7 @@ class Shot:
         with self._evaluated(frame, in_place) as depsgraph:
             # While it plays in place, the user may change anything.
             known = {} if in_place else self._constant
-            return self._read(depsgraph, positions or [body.start for body in self.bodies], known)
+            return self._read(frame, depsgraph, positions or [body.start for body in self.bodies], known)
 
     def ignored_by(self, body: BodySource) -> list[str]:
         """The names of the pieces and colliders that it passes through. A held body has its say too."""
@@ -141,7 +145,11 @@ class Shot:
             yield self._view_layer.depsgraph
 
     def _read(
-        self, depsgraph: Depsgraph, positions: Sequence[Floats], known: dict[BodySource, BodyState]
+        self,
+        frame: int,
+        depsgraph: Depsgraph,
+        positions: Sequence[Floats],
+        known: dict[BodySource, BodyState],
     ) -> Frame:
         scene, metres = depsgraph.scene_eval, self._metres
         chosen = scene.supple
@@ -149,6 +157,7 @@ class Shot:
         x, y, z = scene.gravity * (metres if scene.use_gravity else 0.0)
         u, v, w = fields.air_velocity(active, positions, scene.frame_current, metres).tolist()
         return Frame(
+            number=frame - self.start_frame,
             seconds=chosen.speed * time_stretch(scene) * scene.render.fps_base / scene.render.fps,
             settings=supple.Settings(
                 gravity=(x, y, z),

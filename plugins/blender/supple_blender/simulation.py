@@ -13,7 +13,7 @@ from .problems import blaming
 from .shot import Frame, Shot
 from .sources import BodyState
 
-_BROKE = {"tear": "it tore", "stitch": "stitches snapped"}
+_BROKE = {"tear": "it tore", "stitch": "stitches snapped", "attachment": "it snapped off"}
 
 
 @dataclass
@@ -39,7 +39,7 @@ class Simulation:
             for piece, body in zip(source.pieces, self._bodies[index], strict=True)
         }
         self._colliders = [source.add_to(self.solver) for source in shot.colliders]
-        self._set_ignored()
+        self._relate()
         self.troubles: list[dict[str, Trouble]] = [{} for _ in shot.bodies]
         self._aimed: Frame | None = None
         self.aim(shot.start)
@@ -61,6 +61,8 @@ class Simulation:
                 replace(now.controls, positions=positions).apply(collider)
                 if not np.array_equal(now.motion, before.motion):
                     collider.move(now.motion)
+        for attachment, body, host in self._attached:
+            attachment.prepare(body, host, frame.number)
         self._aimed = frame
 
     def positions(self) -> list[Floats]:
@@ -68,6 +70,10 @@ class Simulation:
 
     def masses(self) -> list[Floats]:
         return [self._read(index, supple.Body.masses) for index in range(len(self._bodies))]
+
+    def rotations(self) -> list[Floats | None]:
+        sources = enumerate(self._shot.bodies)
+        return [self._read(index, supple.Body.rotations) if each.twists else None for index, each in sources]
 
     def stresses(self) -> list[Floats | None]:
         """For each vertex its stress, strain and lasting strain, as a farm's cache has them."""
@@ -88,7 +94,8 @@ class Simulation:
             vertices = warning.vertices if piece.vertices is None else piece.vertices[warning.vertices]
             trouble.vertices.update(vertices.tolist())
 
-    def _set_ignored(self) -> None:
+    def _relate(self) -> None:
+        """Tells each body what it ignores, and what it is attached to."""
         shot = self._shot
         named: dict[str, supple.Body | supple.Collider] = {
             source.obj.name: added for source, added in zip(shot.colliders, self._colliders, strict=True)
@@ -98,6 +105,14 @@ class Simulation:
             if others := [named[name] for name in shot.ignored_by(source)]:
                 for body in bodies:
                     body.set_ignored(others)
+        self._attached = [
+            (attachment, body, named[attachment.to])
+            for body, (_, piece) in self._origins.items()
+            for attachment in shot.attachments[piece.name]
+        ]
+        for attachment, body, host in self._attached:
+            with blaming(shot.bodies[self._origins[body][0]].obj):
+                attachment.apply(body, host)
 
     def _aim_body(self, index: int, state: BodyState, last: BodyState | None) -> None:
         if state is last:

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from bpy.types import Curves, Depsgraph, Mesh, Modifier, Object
+from numpy.typing import NDArray
 
 from . import instances, pieces, stack, tearing
 from .geometry import (
@@ -129,6 +130,28 @@ class BodySource(_Source):
         self._from_end = np.searchsorted(strands, strands, side="right") - 1 - order
         self._weights: dict[str, Floats] = {}
         self._weights_change = any(each.type.startswith(_CHANGES_WEIGHTS) for each in _posing(obj))
+        self.has_strands = has_ends(obj)
+        self.twists: bool = bool(self.tube and settings.use_twist)
+        self.chosen_to_attach = self._chosen_to_attach(depsgraph)
+        """For each vertex, unless the choice is left to us."""
+        self.unpinned = np.zeros(len(self.start), np.bool_)
+        """The vertices that are attached, which a pin would hold back."""
+
+    def ends(self, at_start: int, at_end: int) -> NDArray[np.bool_]:
+        """For each vertex, whether it is among so many at either end of its curve."""
+        chosen: NDArray[np.bool_] = (self._from_start < at_start) | (self._from_end < at_end)
+        return chosen
+
+    def _chosen_to_attach(self, depsgraph: Depsgraph) -> NDArray[np.bool_] | None:
+        settings, evaluated = self.obj.supple, self.obj.evaluated_get(depsgraph)
+        if not settings.attach_to:
+            return None
+        with data_of(evaluated) as data:
+            weights = self._painted(evaluated, data, settings.attach_group)
+        chosen = self.ends(settings.attach_start, settings.attach_end) & self.has_strands
+        if weights is not None:
+            return chosen | (weights > 0.5)
+        return chosen if chosen.any() else None
 
     def is_animated(self) -> bool:
         """Whether anything but a script may make one frame's state differ from another's."""
@@ -197,7 +220,8 @@ class BodySource(_Source):
 
         weights = np.zeros(len(targets)) if pins is None else pins.copy()
         if has_ends(self.obj):
-            weights[(self._from_start < settings.pin_start) | (self._from_end < settings.pin_end)] = 1
+            weights[self.ends(settings.pin_start, settings.pin_end)] = 1
+        weights[self.unpinned] = 0
         controls = export.BodyFrame(
             material=self._material(depsgraph),
             pressure=settings.pressure if self.kind == "shell" else 0.0,
@@ -239,9 +263,9 @@ class BodySource(_Source):
                 stitch.apply(body, body)
         return body
 
-    def drawn(self, positions: Floats, state: BodyState) -> Floats:
+    def drawn(self, positions: Floats, state: BodyState, rotations: Floats | None = None) -> Floats:
         """Simulated positions as the object's vertices, in its own space. Call it once for each frame."""
-        vertices = self.tube.carry(positions) if self.tube else positions
+        vertices = self.tube.carry(positions, rotations) if self.tube else positions
         return transformed(inverted(state.matrix), vertices)
 
     def spread(self, values: Floats) -> Floats:

@@ -13,7 +13,7 @@ import bpy
 import numpy as np
 from bpy.types import Modifier, Object, Scene
 
-from . import nodes
+from . import grooming, nodes
 from .animation import curves_of
 from .geometry import Floats
 from .members import time_stretch
@@ -55,9 +55,10 @@ def ensure(obj: Object) -> Modifier:
     """Adds the Supple modifier, unless the object has it."""
     if found := find(obj):
         return found
-    modifier = insert(
-        obj, _NAME, "NODES" if obj.type in _PLAYED_BY_NODES else "MESH_CACHE", after_posing(obj)
-    )
+    place = after_posing(obj)
+    for follower in filter(grooming.follows_surface, obj.modifiers[:place]):
+        follower.use_pin_to_last = False
+    modifier = insert(obj, _NAME, "NODES" if obj.type in _PLAYED_BY_NODES else "MESH_CACHE", place)
     if modifier.type == "NODES":
         nodes.assign(modifier, "positions", None)
     else:
@@ -67,8 +68,9 @@ def ensure(obj: Object) -> Modifier:
 
 
 def after_posing(obj: Object) -> int:
-    """The place in the stack below which modifiers only dress the shape."""
-    return max((index + 1 for index, each in enumerate(obj.modifiers) if _poses(each)), default=0)
+    """The place in the stack below which modifiers only dress the shape. Of hair, only guides count."""
+    place = max((index + 1 for index, each in enumerate(obj.modifiers) if _poses(each)), default=0)
+    return min(place, grooming.guide_count(list(obj.modifiers))) if obj.type == "CURVES" else place
 
 
 def remove(obj: Object) -> None:
@@ -142,12 +144,15 @@ def _silence(playing: Modifier) -> None:
 def bypassed(bodies: Iterable[Object], playing: Iterable[Object] = ()) -> Iterator[None]:
     """Turns off the Supple modifier and those below it, so that a body evaluates to what is simulated.
 
-    Those that are `playing` evaluate to their bakes.
+    Those that are `playing` evaluate to their bakes. Hair goes on following its surface.
     """
     with ExitStack() as undo:
         for objects, spared in ((bodies, 0), (playing, 1)):
             for obj in objects:
-                undo.enter_context(switched_off(obj, obj.modifiers[len(above(obj)) + spared :]))
+                below = obj.modifiers[len(above(obj)) + spared :]
+                undo.enter_context(
+                    switched_off(obj, [it for it in below if not grooming.follows_surface(it)])
+                )
         yield
 
 
@@ -205,7 +210,7 @@ def _poses(modifier: Modifier) -> bool:
     if not group:
         return False
     if modifier.id_data.type in _PLAYED_BY_NODES:
-        return any(node.bl_idname == "GeometryNodeDeformCurvesOnSurface" for node in group.nodes)
+        return grooming.follows_surface(modifier)
     return not modifier.use_pin_to_last and not group.name.startswith("Smooth by Angle")
 
 

@@ -39,21 +39,35 @@ class Tube:
         means: Floats = np.add.reduceat(vertices[self._wall], self._ring_starts) / sizes[:, None]
         return means
 
-    def carry(self, centres: Floats) -> Floats:
-        """The tube's vertices about the next frame's centre line, twisted as little as can be."""
-        tangents = self._tangents(centres)
-        turns = []
-        for number, rings in enumerate(self._strands):
-            along = self._transport(Quaternion(self.root_turns[number]), rings.tolist(), tangents)
-            self.root_turns[number] = along[0].normalized()
-            turns += along
-        quaternions = np.array([turn[:] for turn in turns])[self.ring_of]
+    def carry(self, centres: Floats, rotations: Floats | None) -> Floats:
+        """The tube's vertices about the next frame's centre line, twisted by `rotations` or least."""
+        turns = self._least_turns(centres) if rotations is None else self._between_segments(rotations)
+        quaternions = turns[self.ring_of]
         scalar, vector = quaternions[:, :1], quaternions[:, 1:]
         turned = self._offsets + 2 * np.cross(
             vector, np.cross(vector, self._offsets) + scalar * self._offsets
         )
         vertices: Floats = centres[self.ring_of] + turned
         return vertices
+
+    def _between_segments(self, rotations: Floats) -> Floats:
+        """Each ring turns halfway between the segments that meet at it."""
+        after = np.roll(rotations, 1, axis=1)
+        before = np.roll(after, 1, axis=0)
+        for rings in self._strands:
+            before[rings[0]] = after[rings[-1] if rings[0] in self._closed_from else rings[0]]
+        sums = after + before * np.where((after * before).sum(axis=1, keepdims=True) < 0, -1, 1)
+        means: Floats = sums / np.linalg.norm(sums, axis=1, keepdims=True)
+        return means
+
+    def _least_turns(self, centres: Floats) -> Floats:
+        tangents = self._tangents(centres)
+        turns = []
+        for number, rings in enumerate(self._strands):
+            along = self._transport(Quaternion(self.root_turns[number]), rings.tolist(), tangents)
+            self.root_turns[number] = along[0].normalized()
+            turns += along
+        return np.array([turn[:] for turn in turns])
 
     def _transport(self, turn: Quaternion, rings: list[int], tangents: list[Vector]) -> list[Quaternion]:
         turns, closed = [], rings[0] in self._closed_from

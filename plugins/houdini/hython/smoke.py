@@ -199,6 +199,23 @@ def uvs_on_vertices_and_restscale_give_the_shape_at_rest(node: hou.SopNode, fold
 
 
 @check
+def an_attachment_holds_and_orient_is_a_quaternion(node: hou.SopNode, folder: Path) -> None:
+    for name, value in (("useground", 1), ("attachments", 1), ("groundpositiony", -9)):
+        parm(node, name).set(value)
+    for name, text in (
+        ("attachgroup1", "*"),
+        ("attachtarget1", "ground"),
+        ("kind1", "rod"),
+        ("orientattrib", "orient"),
+    ):
+        parm(node, name).set(text)
+    assert np.allclose(at(node, 6), at(node, 1), atol=1e-3)
+    geometry = node.geometryAtFrame(6)
+    attribute = geometry.findPointAttrib("orient") if geometry else None
+    assert attribute is not None and attribute.size() == 4
+
+
+@check
 def houdini_says_how_many_threads_it_may_use(node: hou.SopNode, folder: Path) -> None:
     assert hou.maxThreads() >= 1
 

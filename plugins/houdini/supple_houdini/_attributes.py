@@ -67,13 +67,13 @@ def write(geometry: hou.Geometry, name: str, points: Indices, values: Floats) ->
     size = 1 if values.ndim == 1 else values.shape[1]
     attribute = geometry.findPointAttrib(name)
     if attribute is None:
-        default = 0.0 if size == 1 else (0.0,) * size
+        default = 0.0 if size == 1 else (0.0, 0.0, 0.0, 1.0)[:size]
         try:
             attribute = geometry.addAttrib(hou.attribType.Point, name, default, create_local_variable=False)
         except hou.OperationFailed:
             raise hou.NodeError(f'"{name}" cannot be the name of an attribute.') from None
-        if size == 3:
-            attribute.setOption("type", "vector")
+        if size > 1:
+            attribute.setOption("type", "vector" if size == 3 else "quaternion")
     _require_shape(attribute, name, size, (hou.attribData.Float,))
     merged = _floats(geometry, name).reshape(-1, size).copy()
     merged[points] = values.reshape(-1, size)

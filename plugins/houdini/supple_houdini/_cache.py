@@ -19,6 +19,8 @@ class Frame:
     strain: NDArray[np.float32]
     lasting_strain: NDArray[np.float32]
     broke: NDArray[np.float32]
+    rotations: NDArray[np.float32]
+    """Only of the rods, and only if they are wanted."""
     warnings: tuple[str, ...]
 
     @property
@@ -27,7 +29,7 @@ class Frame:
 
     @property
     def size(self) -> int:
-        return sum(array.nbytes for array in self.arrays)
+        return sum(array.nbytes for array in (*self.arrays, self.rotations))
 
 
 class Cache:

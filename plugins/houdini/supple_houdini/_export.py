@@ -50,6 +50,7 @@ def _scene(scene: Scene, parms: Parms) -> farm.Scene:
         stitches=scene.stitches,
         first_frame=start.frame,
         stress=any(map(parms.text, OUTPUTS)),
+        rotations=bool(start.orient),
         # Houdini is Y-up, unless gravity says otherwise.
         up_axis="z" if abs(z) > abs(y) else "y",
         meters_per_unit=start.metres_per_unit,
@@ -67,4 +68,5 @@ def _body(body: Body, scene: Scene) -> farm.Body:
         velocities=body.velocities,
         rest_from_uvs=body.rule.rest_from_uvs,
         ignore=scene.ignored[body.rule.number],
+        attach=scene.attachments[body.name],
     )

@@ -8,6 +8,7 @@ import hou
 import numpy as np
 
 import supple
+from supple.export import rotations_in
 
 from ._attributes import Floats
 from ._cache import Frame
@@ -33,7 +34,16 @@ def read_frame(parms: Parms, scene: Scene) -> Frame:
         np.concatenate, zip(*(it.arrays for it in frames), strict=True)
     )
     warnings = dict.fromkeys(warning for frame in frames for warning in frame.warnings)
-    return Frame(positions, velocities, stress, strain, lasting, broke, tuple(warnings))
+    return Frame(
+        positions,
+        velocities,
+        stress,
+        strain,
+        lasting,
+        broke,
+        np.concatenate([it.rotations for it in frames]),
+        tuple(warnings),
+    )
 
 
 def _read_report(folder: Path) -> tuple[int, dict[str, Any]]:
@@ -73,6 +83,12 @@ def _read_body(folder: Path, entry: dict[str, Any], body: Body, scene: Scene, fr
     if "stress_cache" in entry:
         with _open(folder / entry["stress_cache"], body) as cache:
             loads = cache.read(min(sample, cache.sample_count - 1))
+    rotations: Floats = np.empty((0, 4))
+    if scene.orients(body):
+        if "rotations_cache" not in entry:
+            raise hou.NodeError(f'{folder} has no rotations of "{body.name}". Export and bake again.')
+        with _open(folder / entry["rotations_cache"], body) as cache:
+            rotations = rotations_in(cache.read(min(sample, cache.sample_count - 1)))
     return Frame(
         positions=np.array(positions / start.metres_per_unit, np.float32),
         velocities=np.array(velocities / start.metres_per_unit, np.float32),
@@ -80,6 +96,7 @@ def _read_body(folder: Path, entry: dict[str, Any], body: Body, scene: Scene, fr
         strain=np.array(loads[:, 1], np.float32),
         lasting_strain=np.array(loads[:, 2], np.float32),
         broke=np.isin(np.arange(len(original)), entry["broke"].get(wanted, [])).astype(np.float32),
+        rotations=np.array(rotations, np.float32),
         warnings=tuple(warnings),
     )
 

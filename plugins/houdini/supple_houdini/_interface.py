@@ -90,7 +90,7 @@ def templates() -> list[hou.ParmTemplate]:
         ),
         _integer("startframe", "Start Frame", 1, (1, 240), "The frame whose geometry the run starts from."),
         _tab("Materials", [_materials(), _preset_version()]),
-        _tab("Pins", _pins() + _sewing()),
+        _tab("Pins", [*_pins(), _attachments(), *_sewing()]),
         _tab("Forces", _forces()),
         _tab("Colliders", _colliders()),
         _tab("Attributes", _attributes()),
@@ -115,7 +115,7 @@ def _defaults() -> dict[str, tuple[Any, ...]]:
             elif isinstance(entry, hou.FloatParmTemplate | hou.IntParmTemplate | hou.StringParmTemplate):
                 yield entry.name(), entry.defaultValue()
 
-    return dict(walk(templates()))
+    return dict(walk(templates())) | {"attachments": (0,)}
 
 
 def _materials() -> hou.ParmTemplate:
@@ -240,6 +240,29 @@ def _pins() -> list[hou.ParmTemplate]:
     ]
 
 
+def _attachments() -> hou.ParmTemplate:
+    end_frame = _integer("attachendframe#", "At Frame", 50, (1, 240), "The last frame that is attached.")
+    end_frame.setConditional(hou.parmCondType.DisableWhen, "{ attachends# == 0 }")
+    entries = [
+        _choosing(
+            "groups", "attachgroup#", "Group", "", "Points to fix to the nearest places on the target."
+        ),
+        _text("attachtarget#", "Target", "", f'The name of a body or a collider. The plane is "{GROUND}".'),
+        _number("attachfrequency#", "Frequency (Hz)", 0, (0, 30), "Makes it a spring. 0 is hard."),
+        _number("attachslide#", "Slide (m)", 0, (0, 1), "How far the points may slide over the target."),
+        _number(
+            "attachbreakthreshold#",
+            "Breaking Threshold (N)",
+            0,
+            (0, 100),
+            "One point snaps off at it. 0 is never.",
+        ),
+        hou.ToggleParmTemplate("attachends#", "Let Go", help="Ends the attachment at a frame."),
+        end_frame,
+    ]
+    return hou.FolderParmTemplate("attachments", "Attach to Geometry", entries, hou.folderType.MultiparmBlock)
+
+
 def _sewing() -> list[hou.ParmTemplate]:
     return [
         hou.SeparatorParmTemplate("sewingseparator"),
@@ -341,6 +364,12 @@ def _attributes() -> list[hou.ParmTemplate]:
         _text("strainattrib", "Output Strain", "", "The largest stretch less 1. Negative in compression."),
         _text("lastingattrib", "Output Lasting Strain", "", "How far the material has yielded in all."),
         _text("brokeattrib", "Output Breaks", "", "1 on the points that tore or snapped in this frame."),
+        _text(
+            "orientattrib",
+            "Output Orient",
+            "",
+            "How a rod's segments have turned, applied to the start's values.",
+        ),
     ]
 
 

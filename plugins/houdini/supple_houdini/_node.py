@@ -17,6 +17,7 @@ from ._cache import Frame
 from ._controls import require_point_count
 from ._interface import OUTPUTS, SOURCES
 from ._parms import Parms, find
+from ._scene import Scene
 from ._session import current_session
 from ._simulation import Progress, Simulation
 from ._world import blame
@@ -58,6 +59,7 @@ def cook(node: hou.SopNode) -> None:
     session.settled_at = now
 
     _write(geometry, parms, session.scene.points, _blend(frames[0], frames[-1], now % 1))
+    _write_orients(geometry, session.scene, frames[0], frames[-1], now % 1)
     for warning in frames[-1].warnings:
         node.addWarning(warning)
 
@@ -87,6 +89,19 @@ def _write(geometry: hou.Geometry, parms: Parms, points: _attributes.Indices, ar
     names = ("P", "v", *map(parms.text, OUTPUTS), parms.text("brokeattrib"))
     for name, values in zip(names, arrays, strict=True):
         _attributes.write(geometry, name, points, values)
+
+
+def _write_orients(geometry: hou.Geometry, scene: Scene, before: Frame, after: Frame, weight: float) -> None:
+    """The quaternions that the points had at the start, turned as their segments have since."""
+    points, first, second = scene.oriented_points, before.rotations, after.rotations
+    if not len(points):
+        return
+    turns = (1 - weight) * first + np.copysign(weight, (first * second).sum(axis=1, keepdims=True)) * second
+    turns = turns.astype(np.float64) / np.linalg.norm(turns, axis=1, keepdims=True)
+    if scene.start.orients is not None:
+        (u, a), (v, b) = (np.hsplit(each, [3]) for each in (turns, scene.start.orients[points]))
+        turns = np.hstack([a * v + b * u + np.cross(u, v), a * b - (u * v).sum(axis=1, keepdims=True)])
+    _attributes.write(geometry, scene.start.orient, points, turns)
 
 
 def _summary(simulation: Simulation) -> str:

@@ -15,9 +15,10 @@ import hou
 import numpy as np
 
 import supple
-from supple.export import Stitch
+from supple.export import Attachment, Stitch
 
 from . import _attributes, _parts
+from ._attachments import Entry, attachments_of, read_entries
 from ._attributes import Floats, Indices
 from ._interface import AUTOMATIC, GROUND
 from ._parms import Parms, Vector
@@ -65,6 +66,10 @@ class Start:
     """How far it is moved."""
     sewing: dict[str, Any]
     """The options of every seam."""
+    attachments: list[Entry]
+    orient: str
+    """The name of the attribute for the rotations of rods, and what it holds at the start."""
+    orients: Floats | None
     collider_positions: Floats
 
 
@@ -90,11 +95,22 @@ class Scene:
     stitches: list[Stitch]
     ignored: dict[int, list[str]]
     """By the number of a rule, the names of the bodies and colliders that its bodies pass through."""
+    attachments: dict[str, list[Attachment]]
+    """By the name of a body."""
 
     @functools.cached_property
     def points(self) -> Indices:
         """The point number of each vertex of each body in turn."""
         return np.concatenate([body.part.points for body in self.bodies])
+
+    @functools.cached_property
+    def oriented_points(self) -> Indices:
+        """The same of the rods, if their rotations are wanted."""
+        rods = (body.part.points for body in self.bodies if self.orients(body))
+        return np.concatenate([np.empty(0, np.int64), *rods])
+
+    def orients(self, body: Body) -> bool:
+        return bool(self.start.orient) and body.kind == "rod"
 
 
 def read_start(parms: Parms) -> Start:
@@ -124,6 +140,9 @@ def read_start(parms: Parms) -> Start:
             "bending": parms.number("seambending"),
             "strength": parms.number("seamstrength") or None,
         },
+        attachments=list(read_entries(parms, geometry)),
+        orient=parms.text("orientattrib"),
+        orients=_attributes.read(geometry, parms.text("orientattrib"), 4),
         collider_positions=_attributes.positions(parms.input(1)) * scale,
     )
 
@@ -156,7 +175,13 @@ def read_scene(parms: Parms, start: Start, pulse: Callable[[], None]) -> Scene:
         names[GROUND] = GROUND
     rules = {body.rule.number: body.rule for body in bodies}
     ignored = {number: _ignored(rule, names) for number, rule in rules.items()}
-    return Scene(start, bodies, colliders, list(_stitches(bodies, start)), ignored)
+    every = [
+        *(body.name for body in bodies),
+        *(part.name for part in colliders),
+        *([] if start.ground is None else [GROUND]),
+    ]
+    attached = {it.name: attachments_of(it.name, it.part.points, start.attachments, every) for it in bodies}
+    return Scene(start, bodies, colliders, list(_stitches(bodies, start)), ignored, attached)
 
 
 def _ignored(rule: Rule, names: dict[str, str]) -> list[str]:

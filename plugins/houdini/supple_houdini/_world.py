@@ -50,7 +50,7 @@ class World:
             with blame(culprit := f'Collider "{part.name}"'):
                 mesh = part.mesh(start.collider_positions)
                 self._colliders.append((culprit, self.solver.add_mesh_collider(mesh, name=part.name)))
-        self._set_ignored()
+        self._relate()
         self._apply(controls, start.frame)
 
     def step(self, controls: Controls, frame: int, pulse: Callable[[], None]) -> Frame:
@@ -79,6 +79,8 @@ class World:
             return flags
 
         breaks = self.solver.breaks()
+        pairs = zip(self._scene.bodies, self._bodies, strict=True)
+        rotations = [handle.rotations() for body, handle in pairs if self._scene.orients(body)]
         units_per_metre = 1 / self._scene.start.metres_per_unit
         return Frame(
             positions=gather(supple.Body.positions, units_per_metre),
@@ -88,6 +90,7 @@ class World:
             strain=gather(supple.Body.strain, 1),
             lasting_strain=gather(supple.Body.lasting_strain, 1),
             broke=gather(broke, 1),
+            rotations=np.concatenate([np.empty((0, 4)), *rotations], dtype=np.float32),
             warnings=warnings,
         )
 
@@ -111,7 +114,8 @@ class World:
             added.set_velocities(velocities if body.velocities is None else velocities + body.velocities)
         return added
 
-    def _set_ignored(self) -> None:
+    def _relate(self) -> None:
+        """Tells each body what it ignores, and what it is attached to."""
         scene = self._scene
         ground = [] if scene.start.ground is None else [GROUND]
         names = [*(body.name for body in scene.bodies), *ground, *(part.name for part in scene.colliders)]
@@ -122,6 +126,17 @@ class World:
         }
         for body, handle in zip(scene.bodies, self._bodies, strict=True):
             handle.set_ignored(ignored[body.rule.number])
+        self._attached = []
+        for body, handle in zip(scene.bodies, self._bodies, strict=True):
+            for attachment in scene.attachments[body.name]:
+                host = next(
+                    it
+                    for name, it in zip(names, handles, strict=True)
+                    if name == attachment.to and it is not handle
+                )
+                with blame(f'Attachment of "{body.name}" to "{attachment.to}"'):
+                    attachment.apply(handle, host)
+                self._attached.append((attachment, handle, host))
 
     def _apply(self, controls: Controls, frame: int) -> None:
         """Sets every control, changed or not: the solver passes over what it already has."""
@@ -133,6 +148,8 @@ class World:
         for (culprit, collider), state in zip(self._colliders, controls.colliders, strict=True):
             with blame(f"{culprit} at frame {frame}"):
                 state.apply(collider)
+        for attachment, handle, host in self._attached:
+            attachment.prepare(handle, host, frame - self._scene.start.frame)
 
     def _run(self, seconds: float, pulse: Callable[[], None]) -> supple.Statistics:
         """Steps in the background, so that this thread can ask Houdini about Esc."""

@@ -1,4 +1,4 @@
-"""Bodies, with their pins and stitches."""
+"""Bodies, with their pins, stitches and attachments."""
 
 from __future__ import annotations
 
@@ -44,7 +44,7 @@ class BodyMethods:
     id: int
 
     def remove(self) -> None:
-        """Removes the body, with its pins and stitches."""
+        """Removes the body, with its pins, its stitches and all attachments to it."""
         self._call("remove")
 
     @property
@@ -91,6 +91,13 @@ class BodyMethods:
         """How far the material at each vertex has yielded in all, as a strain in simple tension."""
         return self._get("lasting_strain", 1, out)
 
+    def rotations(self, out: Floats | None = None) -> Floats:
+        """For each vertex of a rod, how the segment that starts there has turned from the mesh: (n, 4).
+
+        Each is a unit quaternion (x, y, z, w), twist included. A curve's last vertex has its last segment's.
+        """
+        return self._get("rotations", 4, out)
+
     def elements(self) -> Mesh:
         """The elements that are simulated, where they are now: for a filled surface, its lattice."""
         return Mesh._made_by("body_copy_elements", self.solver._handle, self.id)
@@ -134,7 +141,7 @@ class BodyMethods:
     def set_fiber(self, directions: ArrayLike) -> None:
         """Sets the direction of the fibres in the mesh: one for all vertices, or one for each.
 
-        With an empty list they run between the body's two pinned or stitched ends, or along its longest axis.
+        With an empty list they run between the body's two held ends, or along its longest axis.
         """
         values = _convert.numeric("directions", directions)
         each = np.tile(values, (self.vertex_count, 1)) if values.shape == (3,) else values
@@ -174,11 +181,8 @@ class BodyMethods:
 
     def set_ignored(self, others: Sequence[BodyMethods | ColliderMethods]) -> None:
         """Makes these all that it passes through, and they through it. It may be among them itself."""
-        ids = []
-        for index, other in enumerate(_convert.sequence("others", others, object)):
-            if not isinstance(other, BodyMethods | ColliderMethods) or other.solver is not self.solver:
-                raise _convert.refusal(f"others[{index}]", repr(other), "a Body or a Collider of this solver")
-            ids.append(other.id)
+        listed = _convert.sequence("others", others, object)
+        ids = [self._id_of(f"others[{index}]", other) for index, other in enumerate(listed)]
         self._call("set_ignored", *_convert.indices("others", ids))
 
     def set_collision_mask(self, mask: ArrayLike) -> None:
@@ -259,6 +263,35 @@ class BodyMethods:
         """Cuts every stitch between the two."""
         self._call("unstitch", self._neighbour(other))
 
+    def attach(
+        self,
+        vertices: ArrayLike,
+        to: BodyMethods | ColliderMethods,
+        *,
+        frequency: float | None = None,
+        slide: float = 0.0,
+        strength: float | None = None,
+    ) -> None:
+        """Fixes vertices, with the offsets that they have now, to the nearest places on a body or a collider.
+
+        They turn with it and pull on it, and do not collide with it there.
+
+        frequency: makes it a spring that would swing each vertex's own mass at this rate, in Hz.
+        slide: how far a vertex may slide over the surface, in metres.
+        strength: the force at which one vertex snaps off, in newtons.
+        """
+        attachment = filled(_abi.Attachment, "attachment_init")
+        # The struct copies what it is given, so it is the local name that keeps the array alive.
+        attachment.vertices, attachment.count = _vertices = _convert.indices("vertices", vertices)
+        for name, value in (("frequency", frequency), ("slide", slide), ("strength", strength)):
+            if value is not None:
+                setattr(attachment, name, _convert.number(name, value))
+        self._call("attach", self._id_of("to", to), attachment)
+
+    def detach(self, vertices: ArrayLike, host: BodyMethods | ColliderMethods) -> None:
+        """Lets go of those vertices that are attached to `host`. The rest are passed over."""
+        self._call("detach", self._id_of("host", host), *_convert.indices("vertices", vertices))
+
     def grab(self, vertex: int, target: ArrayLike) -> None:
         """Pulls the body by a vertex toward `target`. Call again to move the target."""
         self._call("grab", _convert.whole("vertex", vertex), _convert.vec3("target", target))
@@ -283,6 +316,11 @@ class BodyMethods:
             out = np.empty((self.vertex_count, width) if width > 1 else self.vertex_count)
         self._call(f"get_{noun}", _convert.output_array(out, width))
         return out
+
+    def _id_of(self, name: str, other: object) -> int:
+        if not isinstance(other, BodyMethods | ColliderMethods) or other.solver is not self.solver:
+            raise _convert.refusal(name, repr(other), "a Body or a Collider of this solver")
+        return other.id
 
     def _neighbour(self, other: BodyMethods) -> int:
         if _convert.instance("other", other, type(self)).solver is not self.solver:

@@ -28,6 +28,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ._body import BodyMethods, Pins
 from ._cache import Pc2Writer
+from ._collider import ColliderMethods
 from ._convert import FilePath, refusal
 from ._errors import FileError
 from ._frames import BodyFrame, ColliderFrame
@@ -35,6 +36,7 @@ from ._mesh import Mesh
 from ._options import Kind, Settings
 
 __all__ = [
+    "Attachment",
     "Body",
     "BodyFrame",
     "Collider",
@@ -46,6 +48,7 @@ __all__ = [
     "Sphere",
     "Stitch",
     "caches",
+    "rotations_in",
     "write",
 ]
 
@@ -53,6 +56,30 @@ _SCENE_FILE = "scene.toml"
 _LIMITS = ("yield_stress", "strength")
 _Table: TypeAlias = dict[str, Any]
 _Points: TypeAlias = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Attachment:
+    """Vertices that are fixed from the start to the body or collider that is named `to`."""
+
+    vertices: ArrayLike
+    to: str
+    _: KW_ONLY
+    frequency: float | None = None
+    """This and the next two are as in `supple.Body.attach`."""
+    slide: float = 0.0
+    strength: float | None = None
+    end_frame: int | None = None
+    """The frame at which they are let go. The start is 0."""
+
+    def apply(self, body: BodyMethods, host: BodyMethods | ColliderMethods) -> None:
+        """Attaches them, as `supple bake` does from an export."""
+        body.attach(self.vertices, host, frequency=self.frequency, slide=self.slide, strength=self.strength)
+
+    def prepare(self, body: BodyMethods, host: BodyMethods | ColliderMethods, frame: int) -> None:
+        """Lets them go, if that is due before the step that ends at `frame`."""
+        if self.end_frame is not None and frame > self.end_frame:
+            body.detach(self.vertices, host)
 
 
 @dataclass(frozen=True)
@@ -75,6 +102,7 @@ class Body:
     rest_from_uvs: bool = False
     ignore: Sequence[str] = ()
     """The names of the bodies and colliders that it passes through."""
+    attach: Sequence[Attachment] = ()
 
 
 @dataclass(frozen=True)
@@ -134,6 +162,8 @@ class Scene:
     """What the caches call the start."""
     stress: bool = False
     """Whether to bake stress and strain too."""
+    rotations: bool = False
+    """Whether to bake the rotations of rods too."""
     up_axis: Literal["y", "z"] | None = None
     """Of a USD cache. The default follows gravity."""
     meters_per_unit: float | None = None
@@ -165,6 +195,9 @@ def write(folder: FilePath, scene: Scene, frames: Iterable[Frame]) -> Path:
     for body in scene.bodies:
         if isinstance(body.ignore, str) or not known.issuperset(body.ignore):
             raise refusal(f'what "{body.name}" ignores', repr(body.ignore), f"a list from {sorted(known)}")
+        others = sorted([*set(names) - {body.name}, *(collider.name for collider in scene.colliders)])
+        for host in (each.to for each in body.attach if others.count(each.to) != 1):
+            raise refusal(f'what "{body.name}" is attached to', repr(host), f"just one of {others}")
     folder = Path(folder)
     # Not from `tempfile`, whose private permissions would follow the files out on Windows.
     draft = folder / f"draft-{uuid.uuid4().hex}"
@@ -192,6 +225,12 @@ def caches(out: FilePath) -> dict[str, Path]:
         raise FileError(f"{report}: this is not the report of a bake") from error
 
 
+def rotations_in(sample: ArrayLike) -> _Points:
+    """The quaternions (x, y, z, w) in a sample of a `.rotations.pc2` file, which holds their first three."""
+    vectors = np.asarray(sample, np.float64)
+    return np.column_stack([vectors, np.sqrt(np.maximum(1 - (vectors**2).sum(axis=1), 0))])
+
+
 def _write_draft(folder: Path, scene: Scene, frames: Iterable[Frame]) -> None:
     with ExitStack() as files:
         bodies = [_BodyRecord(folder / f"body{i}", files, body) for i, body in enumerate(scene.bodies)]
@@ -213,7 +252,7 @@ def _write_draft(folder: Path, scene: Scene, frames: Iterable[Frame]) -> None:
         output = {key: getattr(scene, key) for key in ("first_frame", "stress", "up_axis", "meters_per_unit")}
         sections = [
             ("", {"version": 1, "fps": scene.fps, "frames": number} | settings.keys()),
-            ("[output]", output),
+            ("[output]", output | {"rotations": scene.rotations or None}),
             *(("[[body]]", body.keys()) for body in bodies),
             *(("[[stitch]]", vars(stitch)) for stitch in scene.stitches),
             *(("[[collider]]", collider.keys()) for collider in colliders),
@@ -349,6 +388,7 @@ class _BodyRecord:
             self._start[key] = _plain(getattr(body, key))
         self._start["rest_from_uvs"] = body.rest_from_uvs or None
         self._start["ignore"] = list(body.ignore) or None
+        self._start["attach"] = [_plain(vars(each)) for each in body.attach] or None
         self._keyframes = _Keyframes()
         self._rest = _Animation(Path(f"{stem}-rest.pc2"), files, (shown if rest is None else rest).vertices)
         self._forces = _Animation(Path(f"{stem}-forces.pc2"), files, np.zeros_like(shown.vertices))
