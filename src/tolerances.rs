@@ -68,6 +68,8 @@ pub const PINCH: f64 = 1000.0;
 /// A strain, on the bias. What is buried is pushed out with no more force than would cause about this much, or than a
 /// pinch. A wedge that presses harder swallows cloth.
 pub const EXTRACTION: f64 = 0.02;
+/// Edges. What is buried no deeper is pushed out as firmly as any contact, since so short a way cannot stretch it.
+pub const GRAZING: f64 = 0.15;
 /// A strain. One contact presses on cloth with no more than would cause about this much, unless a weight lies on it.
 pub const BEARABLE: f64 = 0.1;
 /// A strain. Cloth is snagged where it is stretched this far, and one contact with a collider is enough to cause that.
@@ -110,12 +112,17 @@ pub struct Allowance {
     pub updates: u32,
     /// The error of a linear solve, as a share of the step that it finds.
     pub forcing: f64,
+    /// The stress that it may cause, as a share of that which would rival inertia.
+    pub false_stress: f64,
     /// Energy overstates how far a stiff motion goes. So the squared error of a linear solve may be larger by as much
     /// as the step's own energy exceeds its inertia, up to this: with a new preconditioner, and rather than renew one.
     pub slack: [f64; 2],
     /// Sizes a second. What lies on something is still below this speed, at which it would cross a pixel in a second
     /// or more.
     pub creep: f64,
+    /// Iterations in a row that move a body by less than its tolerance, or whose solve gave up, after which more would
+    /// not help.
+    pub patience: u32,
 }
 
 /// For all else.
@@ -127,8 +134,10 @@ pub const FIRM: Allowance = Allowance {
     imbalance: 0.3,
     updates: 4,
     forcing: 0.05,
+    false_stress: 0.01,
     slack: [1.0, 10.0],
     creep: 5e-4,
+    patience: 6,
 };
 /// For cloth that wrinkles, while it is in contact. Some of its triangles always hover between slack and taut, and some of its contacts between
 /// stick and slip, with large changes of force and none that can be seen.
@@ -140,9 +149,14 @@ pub const LIMP: Allowance = Allowance {
     imbalance: 150.0,
     updates: 1,
     forcing: 0.1,
+    false_stress: 0.01,
     slack: [100.0; 2],
     creep: 2e-3,
+    patience: 6,
 };
+/// For such cloth if it cannot stretch at all, so that even one stretched triangle would show.
+pub const TAUT: Allowance =
+    Allowance { strain: [30.0, 150.0], forcing: 0.2, false_stress: 0.3, patience: 16, ..LIMP };
 /// Contacts that carry force, for each point of a surface, from which on a group is in contact.
 pub const IN_CONTACT: f64 = 0.02;
 /// The most times that a tolerance grows so.
@@ -155,8 +169,6 @@ pub const CONSTRAINT_SLACK: [f64; 2] = [10.0, 0.1];
 /// Tolerances. The error that is always allowed in the first solve of a substep, which is all of its physics
 /// however small, and in later ones, which only correct it.
 pub const SOLVE_ERROR: [f64; 2] = [0.01, 0.2];
-/// The stress that the error of a solve may cause, as a share of that which would rival inertia.
-pub const FALSE_STRESS: f64 = 0.01;
 /// No solve goes on for longer, whatever its preconditioner.
 pub const MOST_LINEAR_ITERATIONS: u32 = 500;
 /// Nor does it renew its preconditioner more often.
@@ -176,8 +188,6 @@ pub const WIDEST_GAP: f64 = 0.1;
 pub const MOST_TRIALS: usize = 12;
 /// Hz. Errors add up, so substeps that are shorter than this are held to a tolerance in proportion.
 pub const FULL_TOLERANCE_RATE: f64 = 60.0;
-/// Iterations in a row that move a body by less than its tolerance, or iterations whose solve gave up, after which more would not help.
-pub const MOST_IDLE: u32 = 6;
 
 // Substeps.
 

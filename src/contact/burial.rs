@@ -116,6 +116,14 @@ fn exits(couple @ [body, collider]: [&Surface; 2], cuts: &Cuts, depths: &[i32]) 
     exits
 }
 
+/// The way off a blunt ridge or peak that has come through an edge or a triangle, between points that are all on one
+/// side of it. A spike or a blade has none, since the points are around it.
+pub(super) fn way_off(couple: [&Surface; 2], Pair(own, other): Pair) -> Option<Vec3> {
+    let &triangle = couple[1].topology().triangles_at(other.0[0]).first()?;
+    let sum: Vec3 = own.points().iter().map(|&point| descend(couple, point, triangle).1.normal).sum();
+    (sum.norm() > ALIGNED * own.points().len() as f64).then(|| sum.normalize())
+}
+
 /// Walks over the collider from `triangle` for as long as that leads nearer to the point.
 fn descend(couple: [&Surface; 2], point: u32, triangle: [u32; 3]) -> (Pair, Closest) {
     let measured = |triangle: &[u32; 3]| {

@@ -18,8 +18,9 @@ pub(super) enum Origin {
     Proximity,
     /// Its nearest points at an impact. It stands until the anchor moves.
     Impact,
-    /// The way out of a pinch, a collider or a crossing. It stands for the substep, and may not be met.
+    /// The way out of a pinch, a collider's skin, its inside or a crossing. It stands for the substep, and may not be met.
     Pinch,
+    Graze,
     Burial,
     Contour,
 }

@@ -53,6 +53,11 @@ pub(super) fn shorten(couple: [&Surface; 2], crossed: impl Iterator<Item = Pair>
     crossings
 }
 
+/// Where an edge goes through a triangle, at the start.
+pub(super) fn meeting(couple: [&Surface; 2], pair: Pair) -> [[f64; 3]; 2] {
+    gradient(couple, pair).0.weights
+}
+
 /// A crossing with the descent of its own segments' lengths, and those segments.
 fn gradient(couple: [&Surface; 2], pair: Pair) -> (Crossing, Vec<Segment>) {
     let edge_side = usize::from(pair.0.points().len() == 3);

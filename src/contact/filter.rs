@@ -27,6 +27,9 @@ pub(super) enum Standing {
 pub(super) struct Filter {
     /// For a body and another surface, or itself again.
     standings: BTreeMap<[usize; 2], Vec<Standing>>,
+    /// Edges and triangles that cut a little way into a collider. Only they pass through it: were those around them
+    /// loose as well, taut cloth would sink in there too.
+    grazes: BTreeSet<([usize; 2], Feature)>,
     /// Points between colliders that leave them no room. They keep the contacts that they have with colliders,
     /// and take no more.
     pub pinched: PerPoint<bool>,
@@ -51,7 +54,15 @@ impl Filter {
             .flat_map(|join| join.ends)
             .for_each(|(side, point)| suspects[side][point as usize] = true);
         let (seams, joints) = (Seams::new(surfaces, joins), Joints::new(surfaces));
-        Self { standings: BTreeMap::new(), pinched: none, seams, joints, suspects, trouble: Trouble::new() }
+        Self {
+            standings: BTreeMap::new(),
+            grazes: BTreeSet::new(),
+            pinched: none,
+            seams,
+            joints,
+            suspects,
+            trouble: Trouble::new(),
+        }
     }
 
     pub fn admits(&self, surfaces: &[Surface], candidate: &Candidate) -> bool {
@@ -80,10 +91,23 @@ impl Filter {
             return true;
         }
         // A point always has a side. So it goes no deeper, and is never kept from coming out.
-        let &[point] = own.points() else { return is_loose((*sides, own)) };
+        let &[point] = own.points() else { return is_loose((*sides, own)) || self.grazes(*sides, own) };
         let Standing::Buried(depth) = self.standing(*sides, point) else { return false };
         let offset = body.point(point, When::Anchor) - collider.point(other.0[0], When::Anchor);
         f64::from(depth) * collider.facing(other.0, When::Anchor).dot(&offset) <= 0.0
+    }
+
+    fn grazes(&self, couple: [usize; 2], feature: &Feature) -> bool {
+        let points = feature.points();
+        let has = |feature: Feature| self.grazes.contains(&(couple, feature));
+        let has_side =
+            |corner: usize| has(Feature::edge(points[corner], points[(corner + 1) % points.len()]));
+        points.iter().any(|&point| self.suspects[couple[0]][point as usize])
+            && (has(*feature) || (0..points.len()).any(has_side))
+    }
+
+    pub fn graze(&mut self, crossing: &Candidate) {
+        self.grazes.insert((crossing.sides, crossing.pair.0));
     }
 
     pub fn standing(&self, couple: [usize; 2], point: u32) -> Standing {

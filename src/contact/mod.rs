@@ -35,6 +35,7 @@ mod rescue;
 mod response;
 mod seams;
 mod set;
+mod snag;
 mod strength;
 mod surface;
 mod tangles;

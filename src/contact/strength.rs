@@ -43,7 +43,7 @@ impl Contacts<'_> {
             false => f64::INFINITY,
         };
         match constraint.origin {
-            Origin::Proximity | Origin::Impact => self
+            Origin::Proximity | Origin::Impact | Origin::Graze => self
                 .bodies_of(constraint)
                 .map(bearable)
                 .fold(2.0 * DEEP * self.stiffest * constraint.give, f64::min),

@@ -3,14 +3,14 @@
 
 use std::collections::BTreeSet;
 
-use super::burial::{Exit, bury};
+use super::burial::{Exit, bury, way_off};
 use super::candidates::{Candidate, PerPoint, adjoining, crossed};
 use super::constraint::{Constraint, Origin, eased};
-use super::contours::{Crossing, shorten};
+use super::contours::{Crossing, meeting, shorten};
 use super::filter::{Filter, Standing};
 use super::surface::{Surface, When, nearest, resting_gap};
 use crate::geometry::direction;
-use crate::tolerances::{FLOOR, GIVE, SHALLOW, UNTANGLING_SPEED};
+use crate::tolerances::{FLOOR, GIVE, GRAZING, SHALLOW, UNTANGLING_SPEED};
 use crate::{Kind, Vec3, WarningKind};
 
 /// Looks for crossings at the `suspects`, or everywhere. Returns the constraints that lead out of them.
@@ -25,7 +25,6 @@ pub(super) fn untangle(
         all.iter().for_each(|crossing| filter.suspect(surfaces, crossing));
         let sides = all[0].sides;
         let mut crossings: Vec<_> = all.iter().filter(|it| filter.concerns(surfaces, it)).copied().collect();
-        crossings.iter().for_each(|crossing| filter.loosen(surfaces, crossing));
         if surfaces[sides[1]].body().is_none() {
             constraints.extend(unbury(surfaces, filter, all, seconds));
             // What is left cuts nothing off: a spike through a triangle, or an edge through a ridge.
@@ -34,9 +33,20 @@ pub(super) fn untangle(
                 (is_thin && surfaces[sides[0]].holds(point))
                     || matches!(filter.standing(sides, point), Standing::Buried(_))
             };
-            crossings.retain(|crossing| !crossing.pair.0.points().iter().any(is_explained));
+            let explained: Vec<_> =
+                crossings.extract_if(.., |it| it.pair.0.points().iter().any(is_explained)).collect();
+            explained.iter().for_each(|crossing| filter.loosen(surfaces, crossing));
         }
         crossings.iter().for_each(|crossing| filter.report(surfaces, crossing, WarningKind::Crossed));
+        crossings.retain(|crossing| {
+            let lift = lift(surfaces, crossing, seconds);
+            match lift {
+                Some(_) => filter.graze(crossing),
+                None => filter.loosen(surfaces, crossing),
+            }
+            constraints.extend(lift);
+            lift.is_none()
+        });
         constraints.extend(draw_apart(surfaces, sides, &crossings, seconds));
     }
     constraints
@@ -55,7 +65,8 @@ fn unbury(
         filter.set(sides, point, Standing::Buried(depth));
     }
     // Roots and waistbands are pinned in a character. What is pinned well behind a wall is through it.
-    let shallow = couple[0].body().map_or(0.0, |body| SHALLOW * body.size);
+    let [shallow, grazing] =
+        couple[0].body().map_or([0.0; 2], |body| [SHALLOW * body.size, GRAZING * body.spacing]);
     let (gap, mut is_rooted) = (resting_gap(couple), vec![true; depths.len()]);
     let mut is_deep = false;
     for Exit { pair, found } in exits {
@@ -63,7 +74,7 @@ fn unbury(
         let mut constraint = Constraint {
             sides,
             pair,
-            origin: Origin::Burial,
+            origin: if -found.distance < grazing { Origin::Graze } else { Origin::Burial },
             weights: found.weights,
             normal: direction(found.normal + (after - before) * found.normal.dot(&before)),
             distance: eased(gap, found.distance, seconds),
@@ -85,6 +96,25 @@ fn unbury(
     constraints
 }
 
+/// Lifts a crossing off, if it only grazes a collider.
+fn lift(
+    surfaces: &[Surface],
+    &Candidate { sides, pair, .. }: &Candidate,
+    seconds: f64,
+) -> Option<Constraint> {
+    let couple = sides.map(|side| &surfaces[side]);
+    let normal = couple[1].body().is_none().then(|| way_off(couple, pair))??;
+    let (weights, distance, give) =
+        (meeting(couple, pair), parting(couple, seconds), GIVE * resting_gap(couple));
+    Some(Constraint { sides, pair, origin: Origin::Graze, weights, normal, distance, give })
+}
+
+/// How far a crossing is drawn apart in a substep.
+fn parting(couple: [&Surface; 2], seconds: f64) -> f64 {
+    let edges = couple.iter().filter_map(|surface| Some(surface.body()?.spacing));
+    UNTANGLING_SPEED * edges.fold(f64::INFINITY, f64::min) * seconds
+}
+
 fn draw_apart(
     surfaces: &[Surface],
     sides: [usize; 2],
@@ -96,9 +126,7 @@ fn draw_apart(
     if sides[0] == sides[1] && couple[0].body().is_some_and(|body| body.layout.kind == Kind::Solid) {
         return Vec::new();
     }
-    let edge =
-        couple.iter().filter_map(|surface| Some(surface.body()?.spacing)).fold(f64::INFINITY, f64::min);
-    let (distance, give) = (UNTANGLING_SPEED * edge * seconds, GIVE * resting_gap(couple));
+    let (distance, give) = (parting(couple, seconds), GIVE * resting_gap(couple));
     let constraint = |Crossing { pair, weights, way }| Constraint {
         sides,
         pair,

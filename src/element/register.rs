@@ -12,6 +12,12 @@ use crate::simd::small::*;
 const WRINKLING_SECONDS: f64 = 0.2;
 /// That viscosity acts on every strain, so it is limited to the shear modulus times this many seconds.
 const MOST_VISCOUS: f64 = 0.003;
+/// The least stiffness in the matrix of cloth that cannot stretch, over its shear modulus. A slack element that seemed
+/// softer would be thrown far past taut, and the line search would hold back the whole body.
+const SOFTEST_WRINKLES: f64 = 3e-3;
+/// The error in strain beyond which such an element is restrained from turning, and the share of that stiffness by which
+/// it is. A light corner would otherwise flap from one iteration to the next.
+const RESTRAINT: [f64; 2] = [0.01, 0.3];
 /// The least stiffness in the matrix of an element that yields, over its shear modulus.
 const SOFTEST_FLOW: f64 = 1e-3;
 
@@ -250,9 +256,20 @@ impl<T: Real, E: Element<T, N, K>, const N: usize, const K: usize> Register<'_, 
     pub fn linearize(&mut self, aligned: bool) -> [Vector<T>; N] {
         let Unknowns { strain, measured, load: Mode { stretch: stress, .. }, .. } = *self.unknowns;
         let (energy, shear) = (self.energy(strain), self.tangent.element.shear());
+        let mut restraint = shear.zero();
         if !self.is_quadratic() {
-            let mut softest = if self.wrinkles() { self.tangent.element.slack() } else { shear };
-            let mut hessian = energy.hessian;
+            let (mut softest, mut hessian) = (shear, energy.hessian);
+            if self.wrinkles() {
+                softest = self.tangent.element.slack();
+            }
+            if self.wrinkles() && self.response.folds {
+                let least = shear * SOFTEST_WRINKLES;
+                let added: [T; K] = each!(|i| least * if i < 2 { 2.0 } else { 4.0 });
+                hessian = each!(|i, j| if i == j { hessian[i][i] + added[i] } else { hessian[i][j] });
+                let stray = length(sub(energy.gradient, stress)) / (shear * 2.0 + TINY);
+                let error = length(sub(measured.stretch, strain)) + stray;
+                restraint = (error - RESTRAINT[0]).at_least(0.0) * least * RESTRAINT[1];
+            }
             if let Some(extra) = self.yielding() {
                 let (element, Response { law, damping_rate, .. }) = (&self.tangent.element, self.response);
                 let shortfall = each!(|i| (energy.gradient[i] - stress[i]) * (1.0 / (1.0 + damping_rate)));
@@ -281,7 +298,8 @@ impl<T: Real, E: Element<T, N, K>, const N: usize, const K: usize> Register<'_, 
             let stiffness = (length(stress) * 3.0).larger(shear * 0.02).smaller(shear * 4.0);
             *spin_stiffness = each!(|i| if i < 3 { stiffness } else { shear.zero() });
         } else if E::STRETCHES {
-            *spin_stiffness = packed(&positive_part(&element.geometric_stiffness(frame, stress)));
+            let geometric = positive_part(&element.geometric_stiffness(frame, stress));
+            *spin_stiffness = packed(&if E::WRINKLES { shifted(&geometric, restraint) } else { geometric });
         }
         (self.unknowns.energy_model[0], self.unknowns.load.stretch) = (energy.value, energy.gradient);
         let mut load = self.resistance(Mode { stretch: sub(measured.stretch, strain), ..measured });

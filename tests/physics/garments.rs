@@ -81,6 +81,63 @@ fn cloth_is_held_unstretched_between_balls_that_overlap_and_is_freed() {
 }
 
 #[test]
+fn a_flap_above_two_pads_that_just_meet_is_not_threaded_on_one() {
+    for lean in [0.0, 0.002, -0.004] {
+        let (mut scene, pad) = (Scene::defaults(), cube_surface(1.0));
+        let cloth = mapped(&curtain(0.24, 10), |[_, y, z]| [lean * (z / 0.12).powi(3), y, z]);
+        let pads = [1.0, -1.0].map(|side| {
+            let pad =
+                mapped(&pad, |[x, y, z]| [side * (0.008 + 0.008 * x), 0.07 * y - 0.035, 0.04 + 0.064 * z]);
+            (side, scene.add_collider(Shape::Mesh(&pad), 1.0))
+        });
+        let body = scene.add_pinned(&cloth, &cotton(), |p| p[2] > 0.119);
+        for frame in 1..=54 {
+            let closed = 0.002 * (f64::from(frame.min(4)) - f64::from(frame.clamp(36, 40) - 36));
+            for (side, collider) in pads {
+                scene.solver.move_collider(collider, &translation([-side * closed, 0.0, 0.0])).unwrap();
+            }
+            if frame == 6 {
+                scene.solver.set_pins(body, &[]).unwrap();
+            }
+            scene.step();
+            assert_below(scene.stretch(body, &cloth), 0.1);
+        }
+        assert_below(scene.heights(body)[1], 0.0);
+    }
+}
+
+#[test]
+fn taut_cloth_is_lifted_off_a_ridge_that_cuts_its_edges() {
+    let (mut scene, cloth) = (Scene::defaults(), sheet([0.2; 2], [10; 2], 0.0));
+    let roof = mapped(&sheet([0.1, 0.4], [2, 1], 0.0), |[x, y, _]| {
+        [x + 0.06, y - 0.1, 0.002 - 0.3 * (x - 0.05).abs()]
+    });
+    scene.add_collider(Shape::Mesh(&roof), 0.3);
+    let body = scene.add_pinned(&cloth, &cotton(), |p| p[0] < 0.001 || p[0] > 0.199);
+    scene.solver.paint(body, Paint::Shrink, &vec![0.06; cloth.vertices().len()]).unwrap();
+    let crossed = |scene: &Scene| crossings::count(&[(&cloth, scene.positions(body)), still(&roof)]);
+    assert!(crossed(&scene) > 0);
+    scene.run(12);
+    assert_eq!(crossed(&scene), 0);
+    assert_below(scene.heights(body)[1], 0.004);
+}
+
+#[test]
+fn cloth_that_cannot_stretch_drapes_unstretched_in_one_substep() {
+    let (mut scene, cloth) = (Scene::plain(24.0), moved(&sheet([0.6; 2], [28; 2], 0.2), [-0.3, -0.3, 0.2]));
+    scene.add_collider(Shape::Mesh(&ball(0.14, 6)), 0.6);
+    let body = scene.add(
+        &cloth,
+        &with(shell(2e9, 3e-4), |it| (it.material.bending, it.material.friction) = (0.005, 0.6)),
+    );
+    for _ in 0..24 {
+        assert!(scene.step().converged);
+        assert_below(scene.stretch(body, &cloth), 0.02);
+    }
+    assert_below(scene.heights(body)[0], -0.12);
+}
+
+#[test]
 fn a_finger_that_hooks_cloth_does_not_tear_it_out_of_shape() {
     let (mut scene, cloth, finger) =
         (Scene::defaults(), curtain(0.4, 20), moved(&ball(0.012, 3), [-0.05, 0.003, 0.004]));

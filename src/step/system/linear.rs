@@ -10,7 +10,7 @@ use crate::linear::{BlockMatrix, Pattern, Workspace};
 use crate::links::Selection;
 use crate::step::pcg::{ConjugateGradients, Fit, Operator, dot};
 use crate::step::preconditioner::Adjustment;
-use crate::tolerances::{FALSE_STRESS, MOST_LINEAR_ITERATIONS, MOST_RENEWALS, SOLVE_ERROR};
+use crate::tolerances::{MOST_LINEAR_ITERATIONS, MOST_RENEWALS, SOLVE_ERROR};
 use crate::{Error, Result, Vec3};
 
 #[derive(Default)]
@@ -243,7 +243,7 @@ impl System<'_> {
         let (material, size) = (&member.body.controls.material, member.body.size);
         let inertial_stress = material.density * (size / member.history.lag).powi(2);
         let inertia: f64 = self.inertia[member.nodes.clone()].iter().sum();
-        FALSE_STRESS.powi(2) * inertia * size * size * inertial_stress / member.body.young()
+        member.allowance.false_stress.powi(2) * inertia * size * size * inertial_stress / member.body.young()
     }
 
     /// The part of the error that is a translation of the whole group. Without it a free group keeps

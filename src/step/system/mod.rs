@@ -19,7 +19,7 @@ use super::{Preconditioner, Scene, Span};
 use crate::contact::{Contacts, Obstacle, Participant, Residual, Response, Scope};
 use crate::element::ElementSet;
 use crate::links::Links;
-use crate::tolerances::{Allowance, CONSTRAINT_SLACK, FIRM, FULL_TOLERANCE_RATE, LIMP};
+use crate::tolerances::{Allowance, CONSTRAINT_SLACK, FIRM, FULL_TOLERANCE_RATE, LIMP, TAUT};
 use crate::{Method, Statistics, Vec3};
 
 pub(super) struct System<'a> {
@@ -218,8 +218,9 @@ impl<'a> System<'a> {
                 timed(&mut self.statistics.contact_seconds, || contacts.detect(&self.x, has_settled));
             self.progress.first_depth.get_or_insert(self.residual.depth_in_edges);
             if contacts.are_many() {
-                let limp = self.members.iter_mut().filter(|member| member.body.mechanics().wrinkles);
-                limp.for_each(|member| member.allowance = LIMP);
+                for member in self.members.iter_mut().filter(|member| member.body.mechanics().wrinkles) {
+                    member.allowance = if member.body.needs_chords() { TAUT } else { LIMP };
+                }
             }
         }
     }

@@ -9,9 +9,7 @@ use super::{System, timed};
 use crate::Vec3;
 use crate::element::Trial;
 use crate::step::track::Effort;
-use crate::tolerances::{
-    FULL_TOLERANCE_RATE, LOOSEST, MOST_IDLE, MOST_TRIALS, SUFFICIENT, TURNING, WIDEST_GAP,
-};
+use crate::tolerances::{FULL_TOLERANCE_RATE, LOOSEST, MOST_TRIALS, SUFFICIENT, TURNING, WIDEST_GAP};
 
 /// How far the iterations have come.
 #[derive(Default)]
@@ -211,6 +209,6 @@ impl System<'_> {
 
     /// Only a tight spot is left, and more iterations would not help it.
     pub fn has_stalled(&self) -> bool {
-        self.progress.idle.max(self.progress.unsolved) >= MOST_IDLE
+        self.progress.idle.max(self.progress.unsolved) >= self.allowance().patience
     }
 }
