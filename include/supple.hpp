@@ -231,6 +231,9 @@ public:
     Status set_forces(SuppleBodyId body, SuppleInput forces) noexcept {
         return supple_body_set_forces(get(), body, forces);
     }
+    Status set_wind(SuppleBodyId body, SuppleInput velocities) noexcept {
+        return supple_body_set_wind(get(), body, velocities);
+    }
     Status set_pressure(SuppleBodyId body, double pressure) noexcept {
         return supple_body_set_pressure(get(), body, pressure);
     }

@@ -423,6 +423,16 @@ pub unsafe extern "C" fn supple_body_set_forces(
     set_per_vertex(solver, body, ("forces", forces), Solver::set_forces)
 }
 
+/// Sets the air's velocity at each vertex, in m/s, which is added to the solver's wind until it is set again.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn supple_body_set_wind(
+    solver: *mut SuppleSolver,
+    body: SuppleBodyId,
+    velocities: SuppleInput,
+) -> SuppleStatus {
+    set_per_vertex(solver, body, ("velocities", velocities), Solver::set_wind)
+}
+
 /// Sets the pressure inside the body's closed surface, in Pa above the air's.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn supple_body_set_pressure(

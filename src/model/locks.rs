@@ -115,6 +115,7 @@ impl Body {
             derived_fibers: Arc::default(),
             holding,
             forces: picked(&whole.forces, nodes),
+            wind: picked(&whole.wind, &picked(&self.layout.nearest_vertex, nodes)),
             ignored: whole.ignored.clone(),
             pins: (0..).zip(nodes).filter_map(pin).collect(),
             bonds,

@@ -117,6 +117,16 @@ impl Solver {
         self.set_control(body, Affects::Loads, |controls| &mut controls.forces, at_nodes)
     }
 
+    /// Sets the air's velocity at each vertex, in m/s, which is added to [`Settings::wind`](crate::Settings::wind)
+    /// until it is set again.
+    pub fn set_wind(&mut self, body: BodyId, velocities: &[Point]) -> Result<()> {
+        let mut wind = self.world.body(body)?.0.per_vertex("wind", velocities)?;
+        if wind.iter().all(|velocity| *velocity == Vec3::zeros()) {
+            wind.clear();
+        }
+        self.set_control(body, Affects::Loads, |controls| &mut controls.wind, wind)
+    }
+
     /// Sets the pressure inside the body's closed surface, in Pa above the air's.
     pub fn set_pressure(&mut self, body: BodyId, pressure: f64) -> Result<()> {
         require_within("pressure", pressure, -1e12, 1e12, "Pa")?;

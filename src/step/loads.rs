@@ -183,8 +183,10 @@ impl<'a> Loads<'a> {
                 2.0 * material.radius * edge.norm(),
             );
         }
-        for (blend, sums) in surface.points.iter().zip(exposed) {
+        for ((blend, vertices), sums) in surface.points.iter().zip(&surface.sources).zip(exposed) {
             let (end, lag) = (End::new(member, *blend), history.lag);
+            let wind =
+                if body.controls.wind.is_empty() { wind } else { wind + vertices.of(&body.controls.wind) };
             let adrift = base_position(member, blend) + wind * lag;
             self.drags.extend(sums.into_iter().map(|(sum, area)| Drag {
                 end,

@@ -47,6 +47,7 @@ impl record::Body {
             shards: body.shards.to_vec(),
             lips: body.lips.clone(),
             fiber: points(&controls.fibers),
+            wind: points(&controls.wind),
             interior: Interior::of(body, motion),
             rest_from_uvs: controls.rest_from_uvs,
             pressure: controls.pressure,
@@ -101,6 +102,7 @@ impl record::Body {
             derived_fibers: Arc::default(),
             holding: None,
             forces: nodal.forces,
+            wind: vectors(&self.wind),
             pressure: self.pressure,
             self_collision: self.self_collision,
             pins: self.pins.into_iter().map(hold).collect(),
@@ -134,8 +136,9 @@ fn are_sound(controls: &Controls, body: &Body) -> bool {
     };
     controls.material.check().is_ok()
         && (controls.rest.is_empty() || body.flat_cell(&controls.rest).is_none())
-        && [0, vertices].contains(&controls.fibers.len())
-        && controls.fibers.iter().all(is_bounded)
+        && [&controls.fibers, &controls.wind]
+            .iter()
+            .all(|it| [0, vertices].contains(&it.len()) && it.iter().all(is_bounded))
         && controls.pressure.is_finite()
         && check_margin(controls.margin).is_ok()
         && controls.pins.iter().all(is_pin)

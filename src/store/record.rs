@@ -48,6 +48,7 @@ pub(crate) struct Body {
     pub active_stress: Vec<f64>,
     pub strength_scale: Vec<f64>,
     pub fiber: Vec<Point>,
+    pub wind: Vec<Point>,
     /// Vertices that are doubled in the mesh have parted where these differ.
     pub shards: Vec<u32>,
     /// Pairs of those that have not yet moved apart.

@@ -140,6 +140,27 @@ def test_wind_does_not_reach_past_its_maximum_distance(supple):
     assert_same_motion(played(obj), reference.run(body))
 
 
+def test_wind_blows_only_the_vertices_that_it_reaches(scene):
+    scene.use_gravity, near, far = False, sheet("Near"), sheet("Far")
+    far.location.x = 5
+    wind = force_field("WIND", 2, location=(0, 0, -1)).field
+    wind.shape, wind.use_max_distance, wind.distance_max = "POINT", True, 4
+    for obj in (near, far):
+        make(obj, "SHELL", preset="SILK")
+    bake()
+    rises = [(played(obj)[-1] - played(obj)[0])[:, 2].mean() for obj in (near, far)]
+    assert rises[0] > 0.1 and abs(rises[1]) < 1e-6
+
+
+def test_the_weight_of_wind_multiplies_its_pressure(scene, supple):
+    obj, scene.supple.tolerance = flag(), 1e-6
+    obj.supple.wind_weight = 0.25
+    force_field("WIND", 60, rotation=(math.pi, 0, 0)).field.noise = 0
+    reference, body = twin_of(obj, supple, wind=(0, 0, -5), tolerance=1e-6)
+    bake()
+    assert_same_motion(played(obj), reference.run(body))
+
+
 @pytest.mark.parametrize(("kind", "gravity"), [("FORCE", (-4, 0, 0)), ("VORTEX", (0, -4, 0))])
 def test_a_distant_field_accelerates_like_gravity(scene, supple, kind, gravity):
     scene.use_gravity, obj = False, sheet()

@@ -39,6 +39,7 @@ def test_a_farm_gives_what_blender_gives(scene, command, tmp_path):
     animate(cloth.supple, "drag", {4: 1, 6: 5})
     rig(floor(shape="MESH"), {3: 0, 8: 0.05})
     force_field("WIND", 2, rotation=(0, 1.5, 0))
+    cloth.supple.wind_weight = 2
     bodies = [cloth, make(prism(z=0.2), "SOLID"), make(hair(points=11), "ROD")]
     bake()
     here = [played(obj) for obj in bodies]

@@ -180,6 +180,14 @@ def test_forces_are_in_newtons():
     assert at(node, 13, "v")[:, 0].mean() == pytest.approx(8 * 0.5 / (1000 * 0.25**3), rel=0.03)
 
 
+def test_a_wind_attribute_blows_as_the_nodes_wind_does():
+    blown = {"gravity": WEIGHTLESS, "kind1": "shell", "preset1": "silk"}
+    everywhere = simulate(source(block()), wind=(3.0, 0, 0), **blown)
+    at_points = simulate(source(block(), air=[(2.0, 0, 0)] * 8), windattrib="air", wind=(1.0, 0, 0), **blown)
+    assert at(everywhere, 6, "v")[:, 0].mean() > 0.5
+    assert_allclose(at(at_points, 6), at(everywhere, 6), atol=1e-3)
+
+
 def test_pressure_inflates():
     node = simulate(box(), kind1="shell", gravity=WEIGHTLESS, pressure1=200.0, integrator="backward-euler")
     assert (np.ptp(at(node, 6), axis=0) > 0.251).all()

@@ -196,6 +196,33 @@ fn a_flag_streams_in_the_wind() {
 }
 
 #[test]
+fn each_vertex_feels_its_own_wind() {
+    let square = sheet([0.2; 2], [2; 2], 0.0);
+    let apart = [square.clone(), moved(&square, [1.0, 0.0, 0.0])];
+    let corners = (0..2)
+        .flat_map(|it| triangles(&apart[it]).concat().into_iter().map(move |corner| corner + 9 * it as u32));
+    let both = Mesh::new([apart[0].vertices(), apart[1].vertices()].concat())
+        .unwrap()
+        .with_faces(vec![3; 16], corners.collect())
+        .unwrap();
+    let mut scene =
+        Scene::new(24.0, |settings| (settings.gravity, settings.wind) = ([0.0; 3], [0.0, 0.0, 1.0]));
+    let options = preset("silk", Kind::Shell);
+    let body = scene.add(&both, &options);
+    let wind: Vec<_> =
+        both.vertices().iter().map(|p| [0.0, 0.0, if p[0] < 0.5 { 2.0 } else { -3.0 }]).collect();
+    scene.solver.set_wind(body, &wind).unwrap();
+    scene.run(48);
+    // Against a drag of k w², the speed w through the air falls to 1/(1/w + kt).
+    let Material { drag, density, thickness, .. } = options.material;
+    let lag = |wind: f64| wind.signum() / (1.0 / wind.abs() + 0.6 * drag / (density * thickness) * 2.0);
+    let velocities = scene.solver.velocities(body).unwrap();
+    for (vertex, wind) in [(4, 3.0), (13, -2.0)] {
+        assert_near(wind - velocities[vertex][2], lag(wind), 0.1);
+    }
+}
+
+#[test]
 fn damping_takes_what_it_says_and_leaves_spin_alone() {
     // One mass on a spring.
     let (line, omega, damping) = (curve(1, |t| [t, 0.0, 0.0]), 200f64.sqrt(), 0.004);

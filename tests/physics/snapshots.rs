@@ -68,6 +68,7 @@ fn a_snapshot_of_another_build_goes_on_from_the_same_state() {
         solver.pin(body, &[Pin::hard(0), Pin::soft(1, 30.0)]).unwrap();
         solver.set_rest_positions(body, &shrunk).unwrap();
         solver.set_forces(body, &vec![[0.0, 0.01, 0.0]; count]).unwrap();
+        solver.set_wind(body, &vec![[2.0, 0.0, 1.0]; count]).unwrap();
         solver.set_young_scale(body, &vec![2.0; count]).unwrap();
         solver.set_density_scale(body, &vec![0.5; count]).unwrap();
         solver.grab(body, 5, positions[5]).unwrap();

@@ -115,7 +115,7 @@ class Caller(random.Random):
         }
         on_body = {
             **dict.fromkeys(("set_positions", "set_rest_positions"), lambda: [self.points()]),
-            **dict.fromkeys(("set_velocities", "set_forces"), lambda: [self.points()]),
+            **dict.fromkeys(("set_velocities", "set_forces", "set_wind"), lambda: [self.points()]),
             **dict.fromkeys(
                 ("set_young_scale", "set_density_scale"), lambda: [[self.number(0.1, 10) for _ in range(8)]]
             ),

@@ -154,7 +154,8 @@ def _shape(collider: ColliderSource) -> export.Plane | export.Sphere | supple.Me
 def _frames(shot: Shot, fps: float, masses: list[Floats]) -> Iterator[export.Frame]:
     for number in range(shot.start_frame, shot.last_frame + 1):
         frame: Frame = shot.read(number)
-        wholes = zip(shot.bodies, map(_body_frame, frame.bodies, frame.accelerations, masses), strict=True)
+        controls = map(_body_frame, frame.bodies, frame.accelerations, frame.winds, masses)
+        wholes = zip(shot.bodies, controls, strict=True)
         yield export.Frame(
             settings=frame.settings,
             time_scale=round(frame.seconds * fps, 12),
@@ -163,8 +164,9 @@ def _frames(shot: Shot, fps: float, masses: list[Floats]) -> Iterator[export.Fra
         )
 
 
-def _body_frame(state: BodyState, accelerations: Floats | None, masses: Floats) -> export.BodyFrame:
-    return replace(state.controls, forces=None if accelerations is None else accelerations * masses[:, None])
+def _body_frame(state: BodyState, accelerations: Floats | None, wind: Floats | None, masses: Floats) -> export.BodyFrame:
+    forces = None if accelerations is None else accelerations * masses[:, None]
+    return replace(state.controls, forces=forces, wind=wind)
 
 
 def _collider_frame(source: ColliderSource, state: ColliderState) -> export.ColliderFrame:

@@ -15,21 +15,37 @@ _AIR_DENSITY = 1.2
 _GUSTS_PER_FRAME = 0.05
 
 
-def air_velocity(fields: Sequence[Object], bodies: Sequence[Floats], frame: float, metres: float) -> Floats:
-    """The one wind that all bodies feel. A field's falloff counts by its mean over their vertices.
+def air_velocity(fields: Sequence[Object], frame: float) -> Floats:
+    """The wind that is the same everywhere."""
+    steady = (_pressure(obj, frame) for obj in fields if obj.field.type == "WIND" and not fades(obj.field))
+    return _velocity(sum(steady, np.zeros(3)))
 
-    Strength is taken as the wind's pressure in pascals, so that the push grows in proportion to it, as it
+
+def local_wind(
+    fields: Sequence[Object], body: PropertyGroup, positions: Floats, frame: float, metres: float
+) -> Floats | None:
+    """By how much the wind that each vertex feels differs from that."""
+    winds = [obj for obj in fields if obj.field.type == "WIND"]
+    if not any(fades(obj.field) or body.wind_weight != 1 for obj in winds):
+        return None
+    pressures = sum(np.outer(_falloff(obj, positions / metres), _pressure(obj, frame)) for obj in winds)
+    return _velocity(pressures * body.wind_weight) - air_velocity(fields, frame)
+
+
+def _pressure(obj: Object, frame: float) -> Floats:
+    """A wind's strength is taken as its pressure in pascals, so that the push grows in proportion to it, as it
     does on Blender's cloth: 1 is a draught of 1.3 m/s, 100 a strong breeze, and 1000 a hurricane.
     """
-    pressure = np.zeros(3)
-    for obj in fields:
-        field = obj.field
-        if field.type == "WIND":
-            gust = 1 + field.noise * noise.noise((frame * _GUSTS_PER_FRAME, field.seed + 0.5, 0.5))
-            reach = _falloff(obj, np.concatenate(bodies) / metres).mean() if fades(field) else 1.0
-            pressure += _axis(obj) * field.strength * gust * reach
-    size = math.hypot(*pressure)
-    return pressure * math.sqrt(2 / (_AIR_DENSITY * size)) if size else pressure
+    field = obj.field
+    gust = 1 + field.noise * noise.noise((frame * _GUSTS_PER_FRAME, field.seed + 0.5, 0.5))
+    pressure: Floats = _axis(obj) * field.strength * gust
+    return pressure
+
+
+def _velocity(pressures: Floats) -> Floats:
+    sizes = np.maximum(np.linalg.norm(pressures, axis=-1, keepdims=True), 1e-30)
+    velocities: Floats = pressures * np.sqrt(2 / (_AIR_DENSITY * sizes))
+    return velocities
 
 
 def accelerations(

@@ -340,6 +340,7 @@ class SuppleObjectSettings(PropertyGroup):
     gravity_weight: _number(
         "Gravity", "Multiplies the scene's gravity for this body", 1, -1e3, 1e3, soft_min=-1, soft_max=2
     )
+    wind_weight: _weight("Wind")
     force_weight: _weight("Force")
     vortex_weight: _weight("Vortex")
     turbulence_weight: _weight("Turbulence")

@@ -32,6 +32,7 @@ class Frame:
     bodies: list[BodyState]
     colliders: list[ColliderState]
     accelerations: list[Floats | None]
+    winds: list[Floats | None]
 
 
 class Shot:
@@ -60,6 +61,7 @@ class Shot:
         )
         self._metres, self._view_layer = metres_per_unit(scene), view_layer_of(scene)
         self._reweighted: set[Object] = set()
+        self._blown: set[Object] = set()
         with self._evaluated(self.start_frame, in_place=True) as depsgraph:
             self._unrealized = instances.makers(depsgraph, bodies + colliders)
             self.bodies = [BodySource(obj, depsgraph, self._metres) for obj in bodies]
@@ -155,7 +157,8 @@ class Shot:
         chosen = scene.supple
         active: list[Object] = [obj.evaluated_get(depsgraph) for obj in self._fields]
         x, y, z = scene.gravity * (metres if scene.use_gravity else 0.0)
-        u, v, w = fields.air_velocity(active, positions, scene.frame_current, metres).tolist()
+        u, v, w = fields.air_velocity(active, scene.frame_current).tolist()
+        placed = [(body.obj.evaluated_get(depsgraph), at) for body, at in zip(self.bodies, positions, strict=True)]
         return Frame(
             number=frame - self.start_frame,
             seconds=chosen.speed * time_stretch(scene) * scene.render.fps_base / scene.render.fps,
@@ -172,11 +175,16 @@ class Shot:
             ),
             bodies=[known.get(body) or body.read(depsgraph) for body in self.bodies],
             colliders=[collider.read(depsgraph) for collider in self.colliders],
-            accelerations=[
-                self._accelerations(body.obj.evaluated_get(depsgraph), points, active, (x, y, z))
-                for body, points in zip(self.bodies, positions, strict=True)
-            ],
+            accelerations=[self._accelerations(body, at, active, (x, y, z)) for body, at in placed],
+            winds=[self._wind(body, at, active, scene.frame_current) for body, at in placed],
         )
+
+    def _wind(self, body: Object, positions: Floats, active: list[Object], frame: int) -> Floats | None:
+        """Beyond the scene's. It lasts until it is set again, so one that ends is 0."""
+        wind = fields.local_wind(active, body.supple, positions, frame, self._metres)
+        if wind is not None:
+            self._blown.add(body.original)
+        return np.zeros_like(positions) if wind is None and body.original in self._blown else wind
 
     def _accelerations(
         self, body: Object, positions: Floats, active: list[Object], gravity: Sequence[float]

@@ -54,6 +54,9 @@ class Simulation:
                 if (accelerations := frame.accelerations[index]) is not None:
                     for piece, body in zip(source.pieces, self._bodies[index], strict=True):
                         body.set_forces(piece.part_of(accelerations) * body.masses()[:, None])
+                if (wind := frame.winds[index]) is not None:
+                    for piece, body in zip(source.pieces, self._bodies[index], strict=True):
+                        body.set_wind(piece.part_of(wind))
         for index, (obstacle, collider) in enumerate(zip(shot.colliders, self._colliders, strict=True)):
             now, before = frame.colliders[index], (last or frame).colliders[index]
             positions = _if_changed(now.controls.positions, before.controls.positions)

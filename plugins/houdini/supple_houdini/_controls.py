@@ -117,6 +117,7 @@ class _Points:
         self.collision_mask = mask("disableexternalattrib")
         self.self_collision_mask = mask("disableselfattrib")
         self.forces, self.rest_positions = vectors("forceattrib", 1), vectors("restattrib", scale)
+        self.wind = vectors("windattrib", 1)
 
         targets = _attributes.read(geometry, "targetP", 3)
         weights = _attributes.factors(geometry, parms.text("softpinattrib"))
@@ -166,5 +167,6 @@ def _body_frame(body: Body, entry: _Entry, points: _Points) -> BodyFrame:
         active_stress=scaled(entry.active_stress, points.activations),
         rest_positions=own(points.rest_positions),
         forces=own(points.forces),
+        wind=own(points.wind),
         pins=points.pins(body.part.points),
     )

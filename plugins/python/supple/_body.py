@@ -167,6 +167,10 @@ class BodyMethods:
         """Sets a force on each vertex, in newtons, which acts until it is set again."""
         self._call("set_forces", _convert.input_array("forces", forces, 3))
 
+    def set_wind(self, velocities: ArrayLike) -> None:
+        """Sets the air's velocity at each vertex, in m/s. It is added to the solver's wind until set again."""
+        self._call("set_wind", _convert.input_array("velocities", velocities, 3))
+
     def set_pressure(self, pressure: float) -> None:
         """Sets the pressure inside the body's closed surface, in Pa above the air's."""
         self._call("set_pressure", _convert.number("pressure", pressure))

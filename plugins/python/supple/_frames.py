@@ -35,6 +35,7 @@ class BodyFrame:
     active_stress: ArrayLike | None = None
     rest_positions: ArrayLike | None = None
     forces: ArrayLike | None = None
+    wind: ArrayLike | None = None
     pins: Sequence[Pins] = ()
     """All that hold the body at this frame. Where they overlap, the last wins."""
 

@@ -392,11 +392,12 @@ class _BodyRecord:
         self._keyframes = _Keyframes()
         self._rest = _Animation(Path(f"{stem}-rest.pc2"), files, (shown if rest is None else rest).vertices)
         self._forces = _Animation(Path(f"{stem}-forces.pc2"), files, np.zeros_like(shown.vertices))
+        self._wind = _Animation(Path(f"{stem}-wind.pc2"), files, np.zeros_like(shown.vertices))
         self._pins = _PinRecord(_Animation(Path(f"{stem}-pins.pc2"), files, shown.vertices))
 
     def add(self, frame: int, body: BodyFrame) -> None:
         # Any other field is a key of the scene file by its own name.
-        apart = ("material", "rest_positions", "forces", "pins")
+        apart = ("material", "rest_positions", "forces", "wind", "pins")
         keys = {key: value for key, value in vars(body).items() if key not in apart}
         for key in ("collision_mask", "self_collision_mask"):
             # A scene has no lists of true and false.
@@ -407,10 +408,11 @@ class _BodyRecord:
         self._keyframes.add(frame, keys)
         self._rest.add(frame, "rest_positions", body.rest_positions)
         self._forces.add(frame, "forces", body.forces)
+        self._wind.add(frame, "wind", body.wind)
         self._pins.add(frame, body.pins)
 
     def keys(self) -> _Table:
-        animations = {"rest_animation": self._rest.file(), "force_animation": self._forces.file()}
+        animations = {"rest_animation": self._rest.file(), "force_animation": self._forces.file(), "wind_animation": self._wind.file()}
         return self._start | animations | self._keyframes.keys() | {"pin": self._pins.tables() or None}
 
 

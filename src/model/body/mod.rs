@@ -57,6 +57,8 @@ pub(crate) struct Controls {
     pub holding: Option<Arc<Holding>>,
     /// For each node.
     pub forces: Vec<Vec3>,
+    /// For each vertex, beyond the scene's.
+    pub wind: Vec<Vec3>,
     pub pressure: f64,
     pub self_collision: bool,
     /// Clearance that is added to its surface, in metres.
@@ -162,6 +164,7 @@ impl Body {
                 derived_fibers: Arc::default(),
                 holding: None,
                 forces: Vec::new(),
+                wind: Vec::new(),
                 pressure: 0.0,
                 margin: 0.0,
                 ignored: BTreeSet::new(),

@@ -23,6 +23,7 @@ pub struct Body {
     pub velocities: Option<Vec<Point>>,
     pub forces: Option<Vec<Point>>,
     pub force_animation: Option<Input>,
+    pub wind_animation: Option<Input>,
     pub rest_animation: Option<Input>,
     pub pins: Vec<Pin>,
     pub attach: Vec<Attach>,
@@ -74,6 +75,17 @@ pub fn default_name(mesh: &str) -> String {
     file.rsplit_once('.').map_or(file, |(stem, _)| stem).into()
 }
 
+/// A file of vectors that are not positions.
+fn vector_animation(keys: &mut Keys, key: &'static str) -> Result<Option<Input>> {
+    let input = keys.file(key)?.map(|path| Input { path, prim: None });
+    if input.as_ref().is_some_and(Input::is_usd) {
+        return Err(keys
+            .place
+            .refuse(key, format!("{key} must be a PC2 file: the points of a USD file are places")));
+    }
+    Ok(input)
+}
+
 impl Body {
     /// Leaves the name empty if there is none.
     pub fn read(mut keys: Keys) -> Result<Self> {
@@ -94,12 +106,9 @@ impl Body {
         let properties = Keyframes::read(&mut keys, Properties::default(), Properties::update)?;
         options.material = properties.first().value.material;
         options.self_collision = properties.first().value.self_collision;
-        let (forces, force_animation) = (keys.get("forces")?, keys.file("force_animation")?);
-        let force_animation = force_animation.map(|path| Input { path, prim: None });
-        if force_animation.as_ref().is_some_and(Input::is_usd) {
-            let cause = "force_animation must be a PC2 file: the points of a USD file are places, not forces";
-            return Err(keys.place.refuse("force_animation", cause));
-        }
+        let forces = keys.get("forces")?;
+        let force_animation = vector_animation(&mut keys, "force_animation")?;
+        let wind_animation = vector_animation(&mut keys, "wind_animation")?;
         keys.at_most_one(&["forces", "force_animation"])?;
         let rest_animation = own.input(&mut keys, "rest_animation")?;
         let pins = keys.tables("pin")?.into_iter().map(|keys| Pin::read(keys, own)).collect::<Result<_>>()?;
@@ -119,6 +128,7 @@ impl Body {
             velocities,
             forces,
             force_animation,
+            wind_animation,
             rest_animation,
             pins,
             attach,

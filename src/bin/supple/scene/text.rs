@@ -4,7 +4,8 @@ use toml_parser::Source;
 use toml_parser::lexer::TokenKind;
 
 /// The keys whose values are paths.
-pub const FILE_KEYS: [&str; 6] = ["mesh", "skin", "rest", "animation", "rest_animation", "force_animation"];
+pub const FILE_KEYS: [&str; 7] =
+    ["mesh", "skin", "rest", "animation", "rest_animation", "force_animation", "wind_animation"];
 
 /// Fails with the number of a line that is not Unicode. Comments may be in any encoding.
 pub fn decode(bytes: &[u8]) -> Result<String, usize> {

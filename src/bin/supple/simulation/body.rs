@@ -18,6 +18,7 @@ pub struct Body<'a> {
     pub pins: Pins<'a>,
     rest_animation: Option<AnimationId>,
     force_animation: Option<AnimationId>,
+    wind_animation: Option<AnimationId>,
 }
 
 impl<'a> Body<'a> {
@@ -40,8 +41,9 @@ impl<'a> Body<'a> {
         };
         let rest_animation = open("rest_animation", &scene.rest_animation)?;
         let force_animation = open("force_animation", &scene.force_animation)?;
+        let wind_animation = open("wind_animation", &scene.wind_animation)?;
         let pins = Pins::new(solver, inputs, id, &mesh, scene)?;
-        let body = Self { scene, id, mesh, pins, rest_animation, force_animation };
+        let body = Self { scene, id, mesh, pins, rest_animation, force_animation, wind_animation };
         body.follow_animations(solver, inputs, 0)?;
         Ok(body)
     }
@@ -59,14 +61,16 @@ impl<'a> Body<'a> {
 
     fn follow_animations(&self, solver: &mut Solver, inputs: &mut Inputs, frame: u32) -> Result<()> {
         let place = &self.scene.place;
-        if let Some(animation) = self.rest_animation {
-            let rest = inputs.sample(animation, frame)?;
-            solver.set_rest_positions(self.id, rest).map_err(place.blame("rest_animation"))?;
-        }
-        if let Some(animation) = self.force_animation {
-            solver
-                .set_forces(self.id, inputs.sample(animation, frame)?)
-                .map_err(place.blame("force_animation"))?;
+        type Set = fn(&mut Solver, BodyId, &[Point]) -> supple::Result<()>;
+        let followed: [(_, _, Set); 3] = [
+            ("rest_animation", self.rest_animation, Solver::set_rest_positions),
+            ("force_animation", self.force_animation, Solver::set_forces),
+            ("wind_animation", self.wind_animation, Solver::set_wind),
+        ];
+        for (key, animation, set) in followed {
+            if let Some(animation) = animation {
+                set(solver, self.id, inputs.sample(animation, frame)?).map_err(place.blame(key))?;
+            }
         }
         Ok(())
     }
