@@ -694,6 +694,9 @@ SuppleStatus supple_body_set_velocities(SuppleSolver *solver, SuppleBodyId body,
 /// Sets a force on each vertex, in newtons, which acts until it is set again.
 SuppleStatus supple_body_set_forces(SuppleSolver *solver, SuppleBodyId body, SuppleInput forces);
 
+/// Sets the air's velocity at each vertex, in m/s, which is added to the solver's wind until it is set again.
+SuppleStatus supple_body_set_wind(SuppleSolver *solver, SuppleBodyId body, SuppleInput velocities);
+
 /// Sets the pressure inside the body's closed surface, in Pa above the air's.
 SuppleStatus supple_body_set_pressure(SuppleSolver *solver, SuppleBodyId body, double pressure);
 
@@ -1043,6 +1046,8 @@ typedef struct SuppleUsdOptions {
     double fps;
     /// The stage's unit of length. Lengths in metres are divided by it.
     double meters_per_unit;
+    /// Whether to write the primvar `lasting_strain`. The default is not to.
+    bool lasting_strain;
 } SuppleUsdOptions;
 
 /// A body of a USD cache. It becomes a Mesh under /Supple, or BasisCurves if it is a rod.
@@ -1063,9 +1068,10 @@ typedef struct SuppleUsdSample {
     size_t size;
     SuppleInput positions;
     SuppleInput velocities;
-    /// These two may stay empty in a cache without stress.
+    /// The rest may stay empty in a cache without them.
     SuppleInput stress;
     SuppleInput strain;
+    SuppleInput lasting_strain;
 } SuppleUsdSample;
 
 /// Fills `options` with the defaults. `size` is its sizeof.

@@ -28,7 +28,7 @@ pub struct Sample {
     pub stress: Vec<f64>,
     /// As [`Solver::strain`] gives it. May be empty for a cache without stress.
     pub strain: Vec<f64>,
-    /// As [`Solver::lasting_strain`] gives it. A USD cache does not hold it.
+    /// As [`Solver::lasting_strain`] gives it. May be empty for a cache without it.
     pub lasting_strain: Vec<f64>,
     /// Empty, unless you fill it from [`Solver::rotations`]. A USD cache does not hold it.
     pub rotations: Vec<[f64; 4]>,

@@ -48,6 +48,8 @@ pub struct SuppleUsdOptions {
     pub fps: f64,
     /// The stage's unit of length. Lengths in metres are divided by it.
     pub meters_per_unit: f64,
+    /// Whether to write the primvar `lasting_strain`. The default is not to.
+    pub lasting_strain: MaybeUninit<bool>,
 }
 
 // SAFETY: the size comes first, and the rest is numbers.
@@ -55,9 +57,11 @@ unsafe impl Options for SuppleUsdOptions {
     const NAME: &str = "options";
 
     fn defaults() -> Self {
-        let UsdOptions { fps, first_frame, up_axis, meters_per_unit, stress } = UsdOptions::default();
-        let (up_axis, stress) = (SuppleUpAxis::encode(up_axis), MaybeUninit::new(stress));
-        Self { size: size_of::<Self>(), first_frame, up_axis, stress, fps, meters_per_unit }
+        let UsdOptions { fps, first_frame, up_axis, meters_per_unit, stress, lasting_strain } =
+            UsdOptions::default();
+        let (up_axis, [stress, lasting_strain]) =
+            (SuppleUpAxis::encode(up_axis), [stress, lasting_strain].map(MaybeUninit::new));
+        Self { size: size_of::<Self>(), first_frame, up_axis, stress, fps, meters_per_unit, lasting_strain }
     }
 }
 
@@ -98,9 +102,10 @@ pub struct SuppleUsdSample {
     pub size: usize,
     pub positions: SuppleInput,
     pub velocities: SuppleInput,
-    /// These two may stay empty in a cache without stress.
+    /// The rest may stay empty in a cache without them.
     pub stress: SuppleInput,
     pub strain: SuppleInput,
+    pub lasting_strain: SuppleInput,
 }
 
 // SAFETY: the size comes first, and the rest is numbers and pointers.
@@ -109,7 +114,14 @@ unsafe impl Options for SuppleUsdSample {
 
     fn defaults() -> Self {
         let empty = SuppleInput::of::<3>(&[]);
-        Self { size: size_of::<Self>(), positions: empty, velocities: empty, stress: empty, strain: empty }
+        Self {
+            size: size_of::<Self>(),
+            positions: empty,
+            velocities: empty,
+            stress: empty,
+            strain: empty,
+            lasting_strain: empty,
+        }
     }
 }
 
@@ -124,6 +136,7 @@ impl SuppleUsdSample {
             velocities: read_sample("velocities", self.velocities, vertex_count)?,
             stress: optional("stress", self.stress)?,
             strain: optional("strain", self.strain)?,
+            lasting_strain: optional("lasting_strain", self.lasting_strain)?,
             ..Sample::default()
         })
     }
@@ -157,10 +170,11 @@ unsafe fn open_usd(
     options: *const SuppleUsdOptions,
     open: impl FnOnce(&[UsdBody], &UsdOptions) -> Outcome<UsdWriter>,
 ) -> Outcome<SuppleUsdWriter> {
-    let SuppleUsdOptions { first_frame, up_axis, stress, fps, meters_per_unit, .. } =
+    let SuppleUsdOptions { first_frame, up_axis, stress, fps, meters_per_unit, lasting_strain, .. } =
         SuppleUsdOptions::read_or_default(options)?;
     let up_axis = SuppleUpAxis::decode("up_axis", up_axis)?;
-    let stress = stress.as_ptr().cast::<u8>().read() != 0;
+    let [stress, lasting_strain] =
+        [stress, lasting_strain].map(|flag| flag.as_ptr().cast::<u8>().read() != 0);
     let given = SuppleUsdBody::read_array(bodies, body_count)?;
     let names: Vec<_> = given.iter().map(|body| text(body.name)).collect();
     let bodies = given.iter().zip(&names).map(|(body, name)| {
@@ -170,7 +184,8 @@ unsafe fn open_usd(
         Ok(UsdBody::new(name, &borrow("mesh", body.mesh)?.mesh, kind, body.radius))
     });
     let bodies = bodies.collect::<Outcome<Vec<_>>>()?;
-    let writer = open(&bodies, &UsdOptions { fps, first_frame, up_axis, meters_per_unit, stress })?;
+    let writer =
+        open(&bodies, &UsdOptions { fps, first_frame, up_axis, meters_per_unit, stress, lasting_strain })?;
     let vertex_counts = bodies.iter().map(|body| body.mesh.vertices().len()).collect();
     Ok(SuppleUsdWriter { writer: Exclusive::new(Some(writer)), vertex_counts })
 }

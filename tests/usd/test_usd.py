@@ -92,6 +92,15 @@ def test_the_stage_is_valid_and_says_its_rate_axis_and_units(stage):
     ]
 
 
+def test_lasting_strain_is_written_if_a_body_can_yield(stage, tmp_path):
+    assert not stage.GetPropertyAtPath("/Supple/ring.primvars:lasting_strain")
+    scene = SCENE.replace("radius = 0.01", "radius = 0.01\nyield_stress = 100")
+    lasting = samples(bake(tmp_path, scene), "rope.primvars:lasting_strain")
+    subprocess.run([SUPPLE, "bake", tmp_path / "scene.toml", "--out", tmp_path / "pc2"], check=True)
+    assert lasting.max() > 0
+    np.testing.assert_array_equal(lasting, pc2(tmp_path / "pc2", "rope.stress")[:, [0, 1, 2, 1, 3], 2])
+
+
 @pytest.mark.parametrize(
     "name, order", [("ring", slice(None)), ("quads", slice(None)), ("rope", [0, 1, 2, 1, 3])]
 )

@@ -255,6 +255,7 @@ class UsdOptions(Structure):
         ("stress", c_bool),
         ("fps", c_double),
         ("meters_per_unit", c_double),
+        ("lasting_strain", c_bool),
     )
     _enums_ = (("up_axis", UP_AXIS),)
 
@@ -277,6 +278,7 @@ class UsdSample(Structure):
         ("velocities", Array),
         ("stress", Array),
         ("strain", Array),
+        ("lasting_strain", Array),
     )
 
 
@@ -347,6 +349,7 @@ FUNCTIONS: dict[str, tuple[type | None, ...]] = {
     "body_set_positions": (c_int, c_void_p, c_uint32, Array),
     "body_set_velocities": (c_int, c_void_p, c_uint32, Array),
     "body_set_forces": (c_int, c_void_p, c_uint32, Array),
+    "body_set_wind": (c_int, c_void_p, c_uint32, Array),
     "body_set_pressure": (c_int, c_void_p, c_uint32, c_double),
     "body_enable_self_collision": (c_int, c_void_p, c_uint32, c_bool),
     "body_set_margin": (c_int, c_void_p, c_uint32, c_double),

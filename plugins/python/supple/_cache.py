@@ -125,6 +125,8 @@ class UsdOptions:
     """The stage's unit of length. Lengths in metres are divided by it."""
     stress: bool = field(default_factory=lambda: _usd_defaults().stress)
     """Whether to write the primvars `stress` and `strain`."""
+    lasting_strain: bool = field(default_factory=lambda: _usd_defaults().lasting_strain)
+    """Whether to write the primvar `lasting_strain`."""
 
 
 @dataclass(frozen=True)
@@ -147,12 +149,13 @@ class Sample:
     velocities: ArrayLike
     stress: ArrayLike = ()
     strain: ArrayLike = ()
+    lasting_strain: ArrayLike = ()
 
     @staticmethod
     def of(body: Body, *, stress: bool = False) -> Sample:
         """A body as it is now."""
         motion = (body.positions(), body.velocities())
-        return Sample(*motion, body.stress(), body.strain()) if stress else Sample(*motion)
+        return Sample(*motion, *((body.stress(), body.strain(), body.lasting_strain()) if stress else ()))
 
 
 class UsdWriter(_Writer):
@@ -183,7 +186,7 @@ class UsdWriter(_Writer):
 
 
 def _encode_sample(sample: Sample) -> list[_abi.Array]:
-    widths = {"positions": 3, "velocities": 3, "stress": 1, "strain": 1}
+    widths = {"positions": 3, "velocities": 3, "stress": 1, "strain": 1, "lasting_strain": 1}
     return [_convert.input_array(name, getattr(sample, name), width) for name, width in widths.items()]
 
 

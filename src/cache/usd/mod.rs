@@ -46,11 +46,20 @@ pub struct UsdOptions {
     pub meters_per_unit: f64,
     /// Whether to write the primvars `stress` and `strain`. Default: no.
     pub stress: bool,
+    /// Whether to write the primvar `lasting_strain`. Default: no.
+    pub lasting_strain: bool,
 }
 
 impl Default for UsdOptions {
     fn default() -> Self {
-        Self { fps: 24.0, first_frame: 0, up_axis: UpAxis::default(), meters_per_unit: 1.0, stress: false }
+        Self {
+            fps: 24.0,
+            first_frame: 0,
+            up_axis: UpAxis::default(),
+            meters_per_unit: 1.0,
+            stress: false,
+            lasting_strain: false,
+        }
     }
 }
 

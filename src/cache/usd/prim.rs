@@ -11,6 +11,8 @@ use crate::{Kind, Mesh, Result};
 
 const ROOT: &str = "Supple";
 
+type Primvar = (&'static str, &'static str, fn(&Sample) -> &[f64]);
+
 /// One body's mesh or curves.
 #[derive(Debug)]
 pub struct Prim {
@@ -88,14 +90,26 @@ impl Prim {
     /// The name, type, element and length of each array in a sample, in the order of [`Self::push_sample`].
     fn sampled(&self) -> impl Iterator<Item = (&'static str, &'static str, Type, usize)> {
         let count = self.points.len();
-        let all = [
+        let motion = [
             ("points", "point3f[]", Type::Float3, count),
             ("velocities", "vector3f[]", Type::Float3, count),
             ("extent", "float3[]", Type::Float3, 2),
-            ("primvars:stress", "float[]", Type::Float, count),
-            ("primvars:strain", "float[]", Type::Float, count),
         ];
-        all.into_iter().take(if self.options.stress { 5 } else { 3 })
+        motion.into_iter().chain(self.primvars().map(move |(name, ..)| (name, "float[]", Type::Float, count)))
+    }
+
+    /// Those that are written, each with what an error calls its length.
+    fn primvars(&self) -> impl Iterator<Item = Primvar> + use<> {
+        let UsdOptions { stress, lasting_strain, .. } = self.options;
+        let all: [(bool, Primvar); 3] = [
+            (stress, ("primvars:stress", "the number of stresses", |it| &it.stress)),
+            (stress, ("primvars:strain", "the number of strains", |it| &it.strain)),
+            (
+                lasting_strain,
+                ("primvars:lasting_strain", "the number of lasting strains", |it| &it.lasting_strain),
+            ),
+        ];
+        all.into_iter().filter_map(|(is_written, primvar)| is_written.then_some(primvar))
     }
 
     pub fn path(&self) -> String {
@@ -117,7 +131,7 @@ impl Prim {
     }
 
     pub fn push_sample(&self, sample: &Sample, frame: &mut Vec<u8>) -> Result<()> {
-        let Sample { positions, velocities, stress, strain, .. } = sample;
+        let Sample { positions, velocities, .. } = sample;
         let expect = |name, length| require(length == self.vertex_count, name, length, self.vertex_count);
         expect("the number of positions", positions.len())?;
         expect("the number of velocities", velocities.len())?;
@@ -134,12 +148,10 @@ impl Prim {
         let high = [0, 1, 2].map(|axis| along(axis).fold(f64::NEG_INFINITY, f64::max) + self.margin);
         frame.extend(2_u64.to_le_bytes());
         push_floats(frame, low.into_iter().chain(high).map(in_units));
-        if self.options.stress {
-            for (name, values) in [("the number of stresses", stress), ("the number of strains", strain)] {
-                expect(name, values.len())?;
-                frame.extend(length);
-                push_floats(frame, vertices().map(|vertex| values[vertex]));
-            }
+        for (_, name, values) in self.primvars() {
+            expect(name, values(sample).len())?;
+            frame.extend(length);
+            push_floats(frame, vertices().map(|vertex| values(sample)[vertex]));
         }
         Ok(())
     }

@@ -37,6 +37,10 @@ impl<T: Clone> Keyframes<T> {
         &self.0[0]
     }
 
+    pub fn values(&self) -> impl Iterator<Item = &T> {
+        self.0.iter().map(|keyframe| &keyframe.value)
+    }
+
     /// What is in force at a frame.
     pub fn at(&self, frame: u32) -> &Keyframe<T> {
         &self.0[self.0.partition_point(|keyframe| keyframe.frame <= frame) - 1]

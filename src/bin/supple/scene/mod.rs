@@ -118,7 +118,7 @@ impl Scene {
         let conditions = Keyframes::read(&mut keys, conditions, update_conditions)?;
         let (mut output, mut rotations) = (keys.table("output")?, false);
         output.update("rotations", &mut rotations)?;
-        let output = read_output(output, fps, conditions.first().value.settings.gravity)?;
+        let mut output = read_output(output, fps, conditions.first().value.settings.gravity)?;
         let (bodies, stitches, colliders) =
             (keys.tables("body")?, keys.tables("stitch")?, keys.tables("collider")?);
         let place = keys.finish()?;
@@ -128,6 +128,8 @@ impl Scene {
             return Err(place.refuse("body", "there is nothing to simulate; add a [[body]] with a mesh"));
         }
         name_bodies(&mut bodies)?;
+        let yields = |body: &Body| body.properties.values().any(|it| it.material.yield_stress.is_some());
+        output.lasting_strain = output.stress && bodies.iter().any(yields);
         let stitches = stitches.into_iter().map(|keys| Stitch::read(keys, &bodies)).collect::<Result<_>>()?;
         let colliders = colliders
             .into_iter()
