@@ -4,6 +4,7 @@ import bpy
 import numpy as np
 import pytest
 from staging import Reference, bake, faces_of, flag, floor, hair, make, prism, select, world
+from test_farm import on_the_farm
 
 
 def test_the_fill_is_the_librarys_and_goes_away_again(supple):
@@ -53,6 +54,17 @@ def crossing(obj):
     bpy.ops.supple.select_warning(index=0)
     assert obj.mode == "EDIT"
     bpy.ops.object.mode_set(mode="OBJECT")
+
+
+def test_a_farms_warnings_come_back_with_its_caches(command, tmp_path):
+    obj = flag()
+    crossing(obj)
+    here = [(each.name, each.frame, list(each["vertices"])) for each in obj.supple.warnings]
+    bpy.ops.supple.free()
+    assert not obj.supple.warnings
+    on_the_farm(command, tmp_path)
+    bpy.ops.supple.attach(directory=str(tmp_path))
+    assert [(each.name, each.frame, list(each["vertices"])) for each in obj.supple.warnings] == here
 
 
 def test_a_warnings_vertices_can_be_selected():

@@ -60,6 +60,15 @@ def test_caches_that_end_early_are_held_with_a_warning(command, node):
     assert node.warnings() == ("The farm's caches end at frame 13.",)
 
 
+def test_the_farms_warnings_show_on_their_frames(command, node):
+    middle = tuple(at(node, 11).mean(axis=0).tolist())
+    send_to_the_farm(command, edit(node, useground=1, groundposition=middle))
+    at(node, 12)
+    assert any(each.startswith("Frames 12 to") and "(points " in each for each in node.warnings())
+    at(node, 11)
+    assert not node.warnings()
+
+
 def test_caches_that_do_not_fit_are_named(command, node):
     assert "Set Farm Caches to the bake's --out" in error_at(edit(node, source="farm"), 12)
     send_to_the_farm(command, node, "--format", "usd")

@@ -11,13 +11,14 @@ from bpy.types import Scene
 
 from . import fields
 from .geometry import Floats, transformed
+from .inspection import store_warnings
 from .library import export, supple
 from .members import hold
 from .pieces import Piece, joined
 from .problems import Problem, blaming
 from .recording import Recording
 from .shot import Frame, Shot, at_first_frame
-from .simulation import Simulation
+from .simulation import Simulation, Trouble
 from .sources import BodySource, BodyState, ColliderSource, ColliderState
 
 # Left in an export, so that caches which come back to a changed scene are known to be stale.
@@ -69,6 +70,18 @@ def attach(scene: Scene, folder: Path) -> None:
             )
             if recording.is_shown:
                 unless_attached.pop_all()
+        warnings = export.warnings(folder)
+        store_warnings(shot, [_troubles(shot, body, warnings) for body in shot.bodies])
+
+
+def _troubles(shot: Shot, body: BodySource, warnings: list[export.BakeWarning]) -> dict[str, Trouble]:
+    pieces = {piece.name: piece for piece in body.pieces}
+    troubles: dict[str, Trouble] = {}
+    for warning in (each for each in warnings if each.body in pieces):
+        frame = max(shot.start_frame + warning.first_frame, shot.first_frame)
+        trouble = troubles.setdefault(warning.kind, Trouble(warning.message, frame))
+        trouble.vertices.update(pieces[warning.body].in_object(warning.vertices))
+    return troubles
 
 
 class _Caches:

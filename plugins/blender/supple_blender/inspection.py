@@ -13,7 +13,7 @@ from .library import supple
 from .materials import metres_per_unit
 from .members import view_layer_of
 from .shot import Shot, at_first_frame
-from .simulation import Simulation
+from .simulation import Trouble
 from .sources import BodySource
 
 _FILL_KEY = "supple_fill"
@@ -54,9 +54,9 @@ def hide_fill(obj: Object) -> None:
             bpy.data.meshes.remove(mesh)
 
 
-def store_warnings(shot: Shot, simulation: Simulation) -> None:
-    """Puts a simulation's warnings on the objects, beside those of a bake that it resumes."""
-    for source, troubles in zip(shot.bodies, simulation.troubles, strict=True):
+def store_warnings(shot: Shot, of_bodies: list[dict[str, Trouble]]) -> None:
+    """Moves warnings onto the objects, beside those of a bake that is resumed."""
+    for source, troubles in zip(shot.bodies, of_bodies, strict=True):
         stored = source.obj.supple.warnings
         for kind, trouble in troubles.items():
             if not (warning := stored.get(kind)):

@@ -22,6 +22,12 @@ class Piece:
         """Of a value for each of the object's vertices."""
         return values if self.vertices is None else values[self.vertices]
 
+    def in_object(self, vertices: ArrayLike) -> list[int]:
+        """The object's numbers for some of its own vertices."""
+        own = np.asarray(vertices, np.intp)
+        numbers: list[int] = (own if self.vertices is None else self.vertices[own]).tolist()
+        return numbers
+
     def controls(self, whole: export.BodyFrame) -> export.BodyFrame:
         if self.vertices is None:
             return whole

@@ -94,8 +94,7 @@ class Simulation:
             index, piece = self._origins[warning.body]
             message = _BROKE[warning.kind] if isinstance(warning, supple.Break) else warning.message
             trouble = self.troubles[index].setdefault(warning.kind, Trouble(message, frame))
-            vertices = warning.vertices if piece.vertices is None else piece.vertices[warning.vertices]
-            trouble.vertices.update(vertices.tolist())
+            trouble.vertices.update(piece.in_object(warning.vertices))
 
     def _relate(self) -> None:
         """Tells each body what it ignores, and what it is attached to."""

@@ -66,7 +66,8 @@ def main() -> None:
     in_solver: list[float] = []
     in_all: list[float] = []
     waits = ("add_body", "start_step", "poll_step", "wait_step")
-    with patch.multiple(solver, **{name: timed(getattr(solver, name), in_solver) for name in waits}):
+    timers: dict[str, Any] = {name: timed(getattr(solver, name), in_solver) for name in waits}
+    with patch.multiple(solver, **timers):
         timed(bpy.ops.supple.bake, in_all)()
     added = in_all[0] - sum(in_solver)
     print(f"bake {in_all[0]:.2f} s, of which the solver {sum(in_solver):.2f} s")

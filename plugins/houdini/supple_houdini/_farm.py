@@ -8,12 +8,14 @@ import hou
 import numpy as np
 
 import supple
+import supple.export
 from supple.export import rotations_in
 
 from ._attributes import Floats
 from ._cache import Frame
 from ._parms import Parms
 from ._scene import Body, Scene
+from ._world import with_points
 
 # A cache is in single precision, so its start is off by rounding: up to this share of the largest coordinate.
 ROUNDING = 1e-5
@@ -34,6 +36,11 @@ def read_frame(parms: Parms, scene: Scene) -> Frame:
         np.concatenate, zip(*(it.arrays for it in frames), strict=True)
     )
     warnings = dict.fromkeys(warning for frame in frames for warning in frame.warnings)
+    bodies = {body.name: body for body in scene.bodies}
+    for each in supple.export.warnings(folder):
+        if each.body in bodies and each.first_frame <= parms.frame - first_frame <= each.last_frame:
+            message = with_points(each.message, bodies[each.body].part.points[each.vertices])
+            warnings[f"Frames {first_frame + each.first_frame} to {first_frame + each.last_frame}: {message}"] = None
     return Frame(
         positions,
         velocities,

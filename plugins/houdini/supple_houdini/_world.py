@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 import supple
 from supple.export import BodyFrame
 
-from ._attributes import Floats
+from ._attributes import Floats, Indices
 from ._cache import Frame
 from ._controls import Controls
 from ._interface import GROUND
@@ -166,6 +166,10 @@ class World:
 
     def _describe(self, warning: supple.StepWarning) -> str:
         points = self._scene.bodies[self._bodies.index(warning.body)].part.points[warning.vertices]
-        listed = " ".join(map(str, points[:POINTS_NAMED_IN_A_WARNING]))
-        more = len(points) - POINTS_NAMED_IN_A_WARNING
-        return f"{warning.message} (points {listed}{f' and {more} more' if more > 0 else ''})"
+        return with_points(warning.message, points)
+
+
+def with_points(message: str, points: Indices) -> str:
+    listed = " ".join(map(str, points[:POINTS_NAMED_IN_A_WARNING]))
+    more = len(points) - POINTS_NAMED_IN_A_WARNING
+    return f"{message} (points {listed}{f' and {more} more' if more > 0 else ''})"

@@ -26,6 +26,7 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ._bake_report import BakeWarning, caches, warnings
 from ._body import BodyMethods, Pins
 from ._cache import Pc2Writer
 from ._collider import ColliderMethods
@@ -37,6 +38,7 @@ from ._options import Kind, Settings
 
 __all__ = [
     "Attachment",
+    "BakeWarning",
     "Body",
     "BodyFrame",
     "Collider",
@@ -49,6 +51,7 @@ __all__ = [
     "Stitch",
     "caches",
     "rotations_in",
+    "warnings",
     "write",
 ]
 
@@ -211,18 +214,6 @@ def write(folder: FilePath, scene: Scene, frames: Iterable[Frame]) -> Path:
     finally:
         shutil.rmtree(draft, ignore_errors=True)
     return folder / _SCENE_FILE
-
-
-def caches(out: FilePath) -> dict[str, Path]:
-    """The cache of each body, by name, in the folder that `supple bake` wrote to."""
-    report = Path(out, "report.json")
-    try:
-        bodies = json.loads(report.read_bytes())["bodies"]
-        return {body["name"]: Path(out, body["cache"]) for body in bodies}
-    except OSError as error:
-        raise FileError(f"{report}: {error.strerror}; is this the folder of a bake?") from error
-    except (ValueError, KeyError, TypeError) as error:
-        raise FileError(f"{report}: this is not the report of a bake") from error
 
 
 def rotations_in(sample: ArrayLike) -> _Points:
