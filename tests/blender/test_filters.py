@@ -71,6 +71,17 @@ def test_only_a_new_shell_gets_a_margin(scene):
     assert obj.supple.margin == pytest.approx(0.01)
 
 
+def test_a_body_meets_only_the_colliders_in_its_collection(scene):
+    scene.frame_end = 24
+    ground, shelf = floor(), floor(z=0.1)
+    stays, falls = cloth("Stays", 0.3), cloth("Falls", 0.2)
+    falls.supple.collider_collection = collection_of(ground)
+    bake()
+    assert (height(stays), height(falls)) == pytest.approx((0.1, 0), abs=2e-3)
+    falls.supple.collider_collection.objects.link(shelf)
+    assert scene.supple.status == "STALE"
+
+
 def test_margins_and_filters_here_and_on_a_farm(scene, command, tmp_path):
     scene.frame_end, scene.unit_settings.scale_length, scene.gravity.z = 24, 2, -9.81 / 2
     floor()

@@ -171,7 +171,7 @@ class SUPPLE_PT_collisions(_Section, Panel):
     bl_label = "Collisions"
 
     def draw_section(self, layout: UILayout, _context: Context, obj: Object) -> None:
-        _props(layout, obj.supple, "margin", "ignored_collection")
+        _props(layout, obj.supple, "margin", "collider_collection", "ignored_collection")
         if can_be_painted(obj):
             _group(layout, obj, "no_collision_group")
         _props(layout, obj.supple, "use_self_collision")

@@ -176,6 +176,13 @@ class SuppleObjectSettings(PropertyGroup):
         step=0.1,
         unit="LENGTH",
     )
+    collider_collection: _setting(
+        PointerProperty,
+        "Colliders",
+        "If it is set, the body passes through every collider that is not in this collection",
+        keyable=False,
+        type=Collection,
+    )
     ignored_collection: _setting(
         PointerProperty,
         "Ignore",

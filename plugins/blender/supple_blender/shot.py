@@ -84,6 +84,8 @@ class Shot:
         """The names of the pieces and colliders that it passes through. A held body has its say too."""
         chosen = _ignored(body.obj) - {body.obj}
         chosen.update(obj for obj in self._held if body.obj in _ignored(obj))
+        if only := body.obj.supple.collider_collection:
+            chosen.update(set(self.members.colliders).difference(only.all_objects))
         if not chosen:
             return []
         pieces = [piece.name for other in self.bodies if other.obj in chosen for piece in other.pieces]
