@@ -6,7 +6,9 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use nalgebra::{Cholesky, DMatrix, DVector, Dyn, Matrix3};
+use faer::linalg::solvers::{Llt, Solve};
+use faer::{Mat, Side};
+use nalgebra::Matrix3;
 use rayon::prelude::*;
 
 use super::kernels::Real;
@@ -45,7 +47,7 @@ pub(crate) struct Stiffening {
     /// Their nodes are indices of `responses`.
     springs: Vec<Vec<(usize, Vec3)>>,
     /// I + ZᵀZ
-    capacitance: Cholesky<f64, Dyn>,
+    capacitance: Llt<f64>,
 }
 
 impl<C: Stored> Factor<C> {
@@ -59,14 +61,14 @@ impl<C: Stored> Factor<C> {
         let springs: Vec<Vec<_>> =
             springs.iter().map(|spring| spring.iter().map(renumber).collect()).collect();
 
-        let mut capacitance = DMatrix::identity(springs.len(), springs.len());
+        let mut capacitance = Mat::<f64>::identity(springs.len(), springs.len());
         for (column, spring) in springs.iter().enumerate() {
             let motion_of = |row: &Vec<Matrix3<f64>>| spring.iter().map(|(node, v)| row[*node] * v).sum();
             let motions: Vec<Vec3> = compliance.iter().map(motion_of).collect();
             (column..springs.len())
                 .for_each(|row| capacitance[(row, column)] += stretch(&springs[row], &motions));
         }
-        Some(Stiffening { responses, springs, capacitance: capacitance.cholesky()? })
+        Some(Stiffening { responses, springs, capacitance: capacitance.llt(Side::Lower).ok()? })
     }
 
     /// The responses of ascending `nodes`, and the blocks of A⁻¹ among them by rows.
@@ -117,11 +119,11 @@ impl Stiffening {
             response.0.iter().map(|(home, block)| block.tr_mul(&widened(&work[*home as usize]))).sum()
         };
         let motions: Vec<Vec3> = self.responses.iter().map(motion_of).collect();
-        let stretches = self.springs.iter().map(|spring| stretch(spring, &motions));
-        let mut tensions = DVector::from_iterator(self.springs.len(), stretches);
-        self.capacitance.solve_mut(&mut tensions);
+        let mut tensions =
+            Mat::from_fn(self.springs.len(), 1, |row, _| stretch(&self.springs[row], &motions));
+        self.capacitance.solve_in_place(&mut tensions);
         let mut forces = vec![Vec3::zeros(); motions.len()];
-        for (spring, tension) in self.springs.iter().zip(&tensions) {
+        for (spring, tension) in self.springs.iter().zip(tensions.col_as_slice(0)) {
             spring.iter().for_each(|(node, v)| forces[*node] += v * *tension);
         }
         for (response, force) in self.responses.iter().zip(&forces) {
