@@ -177,7 +177,9 @@ def _frames(shot: Shot, fps: float, masses: list[Floats]) -> Iterator[export.Fra
         )
 
 
-def _body_frame(state: BodyState, accelerations: Floats | None, wind: Floats | None, masses: Floats) -> export.BodyFrame:
+def _body_frame(
+    state: BodyState, accelerations: Floats | None, wind: Floats | None, masses: Floats
+) -> export.BodyFrame:
     forces = None if accelerations is None else accelerations * masses[:, None]
     return replace(state.controls, forces=forces, wind=wind)
 

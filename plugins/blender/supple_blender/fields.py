@@ -33,8 +33,8 @@ def local_wind(
 
 
 def _pressure(obj: Object, frame: float) -> Floats:
-    """A wind's strength is taken as its pressure in pascals, so that the push grows in proportion to it, as it
-    does on Blender's cloth: 1 is a draught of 1.3 m/s, 100 a strong breeze, and 1000 a hurricane.
+    """A wind's strength is taken as its pressure in pascals, so that the push grows in proportion to it,
+    as it does on Blender's cloth: 1 is a draught of 1.3 m/s, 100 a strong breeze, and 1000 a hurricane.
     """
     field = obj.field
     gust = 1 + field.noise * noise.noise((frame * _GUSTS_PER_FRAME, field.seed + 0.5, 0.5))

@@ -301,7 +301,15 @@ class SUPPLE_PT_fields(_Section, Panel):
     bl_label = "Field Weights"
 
     def draw_section(self, layout: UILayout, _context: Context, obj: Object) -> None:
-        _props(layout, obj.supple, "gravity_weight", "wind_weight", "force_weight", "vortex_weight", "turbulence_weight")
+        _props(
+            layout,
+            obj.supple,
+            "gravity_weight",
+            "wind_weight",
+            "force_weight",
+            "vortex_weight",
+            "turbulence_weight",
+        )
 
 
 class SUPPLE_PT_others(_Section, Panel):

@@ -160,7 +160,9 @@ class Shot:
         active: list[Object] = [obj.evaluated_get(depsgraph) for obj in self._fields]
         x, y, z = scene.gravity * (metres if scene.use_gravity else 0.0)
         u, v, w = fields.air_velocity(active, scene.frame_current).tolist()
-        placed = [(body.obj.evaluated_get(depsgraph), at) for body, at in zip(self.bodies, positions, strict=True)]
+        placed = [
+            (body.obj.evaluated_get(depsgraph), at) for body, at in zip(self.bodies, positions, strict=True)
+        ]
         return Frame(
             number=frame - self.start_frame,
             seconds=chosen.speed * time_stretch(scene) * scene.render.fps_base / scene.render.fps,

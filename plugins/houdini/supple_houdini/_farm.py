@@ -40,7 +40,8 @@ def read_frame(parms: Parms, scene: Scene) -> Frame:
     for each in supple.export.warnings(folder):
         if each.body in bodies and each.first_frame <= parms.frame - first_frame <= each.last_frame:
             message = with_points(each.message, bodies[each.body].part.points[each.vertices])
-            warnings[f"Frames {first_frame + each.first_frame} to {first_frame + each.last_frame}: {message}"] = None
+            frames_named = f"Frames {first_frame + each.first_frame} to {first_frame + each.last_frame}"
+            warnings[f"{frames_named}: {message}"] = None
     return Frame(
         positions,
         velocities,

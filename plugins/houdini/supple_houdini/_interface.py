@@ -352,7 +352,9 @@ def _attributes() -> list[hou.ParmTemplate]:
             "The shape that is free of stress. It may be animated.",
         ),
         _choosing("vectors", "forceattrib", "Force", "", "A force on each point, in newtons."),
-        _choosing("vectors", "windattrib", "Wind", "", "The air's velocity at each point, in m/s. It adds to Wind."),
+        _choosing(
+            "vectors", "windattrib", "Wind", "", "The air's velocity at each point, in m/s. It adds to Wind."
+        ),
         _choosing(
             "scalars",
             "stitchattrib",

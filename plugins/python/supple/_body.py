@@ -168,7 +168,7 @@ class BodyMethods:
         self._call("set_forces", _convert.input_array("forces", forces, 3))
 
     def set_wind(self, velocities: ArrayLike) -> None:
-        """Sets the air's velocity at each vertex, in m/s. It is added to the solver's wind until set again."""
+        """Sets the air's velocity at each vertex, in m/s. It adds to the solver's wind until set again."""
         self._call("set_wind", _convert.input_array("velocities", velocities, 3))
 
     def set_pressure(self, pressure: float) -> None:

@@ -13,7 +13,6 @@ changes is written more than once. Units are SI, and positions are in world spac
 
 from __future__ import annotations
 
-import json
 import shutil
 import uuid
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -403,7 +402,11 @@ class _BodyRecord:
         self._pins.add(frame, body.pins)
 
     def keys(self) -> _Table:
-        animations = {"rest_animation": self._rest.file(), "force_animation": self._forces.file(), "wind_animation": self._wind.file()}
+        animations = {
+            "rest_animation": self._rest.file(),
+            "force_animation": self._forces.file(),
+            "wind_animation": self._wind.file(),
+        }
         return self._start | animations | self._keyframes.keys() | {"pin": self._pins.tables() or None}
 
 
