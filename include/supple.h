@@ -125,6 +125,9 @@ typedef uint32_t SuppleBodyId;
 /// Names a collider of one solver.
 typedef uint32_t SuppleColliderId;
 
+/// Names either.
+typedef uint32_t SuppleObjectId;
+
 /// A point or a direction.
 typedef struct SuppleVec3 {
     double x;
@@ -349,6 +352,9 @@ typedef struct SuppleSettings {
     uint32_t inner_iterations;
     /// Threads to work on. 1 starts no thread, and works on yours. 0, the default, is one for each core.
     uint32_t threads;
+    /// If not 0, each step does a small, fixed amount of work, for games. That gives up accuracy, and
+    /// `method` and `tolerance` with it.
+    uint64_t realtime;
 } SuppleSettings;
 
 /// Fills `settings` with the defaults. `size` is its sizeof.
@@ -423,6 +429,10 @@ SuppleStatus supple_solver_wait_step(SuppleSolver *solver);
 /// before the solver is destroyed. It does not wait.
 SuppleStatus supple_solver_cancel(const SuppleSolver *solver);
 
+/// Makes a step fail with SUPPLE_TOO_LARGE if it would need more than so many `bytes`, by an estimate from
+/// its elements, its contacts and its factors. With 0, as at the start, there is no limit.
+SuppleStatus supple_solver_set_memory_limit(SuppleSolver *solver, uint64_t bytes);
+
 /// Ends the solver's own threads, and has it work on yours. For each step, and each other call that takes
 /// long, `callback` is given so many `jobs`. They work beside the caller until the call is done, and no
 /// thread waits for one that has not begun. The solver keeps `context`, which may be NULL, only to hand it
@@ -472,7 +482,7 @@ typedef enum SuppleBreakKind {
 
 /// The work done in one step. Times are summed over groups of bodies, which may run side by side.
 typedef struct SuppleStatistics {
-    /// Whether every substep met the tolerance.
+    /// Whether every substep met the tolerance. In realtime there is none to miss.
     bool converged;
     /// Parts into which the step was cut.
     uint32_t substeps;
@@ -580,6 +590,9 @@ typedef enum SupplePaint {
     SUPPLE_PAINT_ACTIVE_STRESS = 12,
     /// Multiplies the strength, from 0 to 1e12.
     SUPPLE_PAINT_STRENGTH = 13,
+    /// How far a pinned vertex may stray from its target before the pin acts, in metres. With all vertices
+    /// pinned to a skinned pose, it bounds their distance from that.
+    SUPPLE_PAINT_MAX_DISTANCE = 20,
 } SupplePaint;
 
 /// How a mesh becomes a body.
@@ -632,6 +645,13 @@ SuppleStatus supple_body_get_vertex_count(const SuppleSolver *solver, SuppleBody
 
 /// Writes where each vertex is, in metres.
 SuppleStatus supple_body_get_positions(const SuppleSolver *solver, SuppleBodyId body, SuppleOutput positions);
+
+/// Writes the unit normal at each vertex: smooth across welded ones, outward where the surface is closed, and
+/// zero for a vertex that is on no face.
+SuppleStatus supple_body_get_normals(const SuppleSolver *solver, SuppleBodyId body, SuppleOutput normals);
+
+/// Gives the lowest and the highest corner of the box around the body's vertices.
+SuppleStatus supple_body_get_bounds(const SuppleSolver *solver, SuppleBodyId body, SuppleVec3 *low, SuppleVec3 *high);
 
 /// Writes the velocity of each vertex, in m/s.
 SuppleStatus supple_body_get_velocities(const SuppleSolver *solver, SuppleBodyId body, SuppleOutput velocities);
@@ -804,6 +824,10 @@ SuppleStatus supple_body_move_pins(SuppleSolver *solver,
                                    size_t count,
                                    SuppleInput targets);
 
+/// Writes for each vertex the mean force that the body put on its pin in the last step, in newtons. Of pinned
+/// vertices that are welded together, one has it all.
+SuppleStatus supple_body_get_pin_reactions(const SuppleSolver *solver, SuppleBodyId body, SuppleOutput forces);
+
 /// Sews two bodies together, or one to itself. `pairs` has two indices for each of `pair_count`
 /// stitches: a vertex of `first`, then one of `second`. It is supple_body_sew() with the defaults.
 SuppleStatus supple_body_stitch(SuppleSolver *solver,
@@ -882,9 +906,8 @@ SuppleStatus supple_body_detach(SuppleSolver *solver,
 // -----------------------------------------------------------------------------------------------------------
 // Colliders
 //
-// A collider pushes bodies and is not pushed. It has a shape, and a transform of that shape which starts
-// as the identity. To couple one with a rigid body of yours, make its shape about the centre of mass,
-// move it before each step, and apply its load after.
+// A collider pushes bodies, and is not pushed unless it is given a mass. It has a shape, and a transform of
+// that shape which starts as the identity.
 // -----------------------------------------------------------------------------------------------------------
 
 /// What a collider has besides its shape.
@@ -905,12 +928,31 @@ typedef struct SuppleTransform {
     SuppleVec3 translation;
 } SuppleTransform;
 
+/// A rigid body of yours, as it is at the start of a step. Its centre of mass is the origin of its collider's
+/// shape, and its principal axes are the shape's.
+typedef struct SuppleDynamics {
+    size_t size;
+    /// In kg.
+    double mass;
+    /// The moments about those axes, in kg m^2.
+    SuppleVec3 inertia;
+    /// A rotation and a translation.
+    SuppleTransform transform;
+    /// In m/s.
+    SuppleVec3 velocity;
+    /// About the world's axes, in rad/s.
+    SuppleVec3 angular_velocity;
+} SuppleDynamics;
+
 /// What bodies did to a collider, as a mean over the last step.
 typedef struct SuppleLoad {
     /// In newtons.
     SuppleVec3 force;
     /// In newton metres, about the translation of the collider's transform.
     SuppleVec3 torque;
+    /// Those two times the step, in N s and N m s.
+    SuppleVec3 impulse;
+    SuppleVec3 angular_impulse;
 } SuppleLoad;
 
 /// Fills `options` with the defaults. `size` is its sizeof.
@@ -928,6 +970,29 @@ SuppleStatus supple_collider_add_plane(SuppleSolver *solver,
 SuppleStatus supple_collider_add_sphere(SuppleSolver *solver,
                                         SuppleVec3 center,
                                         double radius,
+                                        const SuppleColliderOptions *options,
+                                        SuppleColliderId *collider);
+
+/// Adds all within `radius` of a segment, in metres, and gives its id. `options` may be NULL for the defaults.
+SuppleStatus supple_collider_add_capsule(SuppleSolver *solver,
+                                         SuppleVec3 from,
+                                         SuppleVec3 to,
+                                         double radius,
+                                         const SuppleColliderOptions *options,
+                                         SuppleColliderId *collider);
+
+/// Adds a box along the axes, and gives its id. `sides` are its lengths, in metres. `options` may be NULL for
+/// the defaults.
+SuppleStatus supple_collider_add_box(SuppleSolver *solver,
+                                     SuppleVec3 center,
+                                     SuppleVec3 sides,
+                                     const SuppleColliderOptions *options,
+                                     SuppleColliderId *collider);
+
+/// Adds the convex hull of up to 10,000 `points` that do not all lie in one plane, and gives its id. `options`
+/// may be NULL for the defaults.
+SuppleStatus supple_collider_add_convex(SuppleSolver *solver,
+                                        SuppleInput points,
                                         const SuppleColliderOptions *options,
                                         SuppleColliderId *collider);
 
@@ -957,11 +1022,106 @@ SuppleStatus supple_collider_place(SuppleSolver *solver, SuppleColliderId collid
 /// the end of the next step.
 SuppleStatus supple_collider_deform(SuppleSolver *solver, SuppleColliderId collider, SuppleInput positions);
 
+/// Fills `dynamics` with a mass and moments of 1, at rest at the origin. `size` is its sizeof.
+SuppleStatus supple_dynamics_init(SuppleDynamics *dynamics, size_t size);
+
+/// Couples the collider with a rigid body of yours, or with NULL ends that. Call it before each step, apply the
+/// impulses of the collider's load after, and then step your own bodies by as long.
+///
+/// The collider falls, and bodies push it within the solve. While a body is near, its load is all that
+/// pushed it, other colliders included. What may touch it takes one substep. It cannot be a plane or deformed.
+SuppleStatus supple_collider_set_dynamics(SuppleSolver *solver,
+                                          SuppleColliderId collider,
+                                          const SuppleDynamics *dynamics);
+
 /// Fills `load` with the force and torque that bodies put on the collider. `size` is its sizeof.
 SuppleStatus supple_collider_get_load(const SuppleSolver *solver,
                                       SuppleColliderId collider,
                                       SuppleLoad *load,
                                       size_t size);
+
+// -----------------------------------------------------------------------------------------------------------
+// Objects in a game
+//
+// An object is a body or a collider.
+// -----------------------------------------------------------------------------------------------------------
+
+/// How a touch stands to the step before.
+typedef enum SuppleTouchPhase {
+    /// The two did not press on each other in that step.
+    SUPPLE_TOUCH_PHASE_BEGAN = 1,
+    /// They did then, and still do.
+    SUPPLE_TOUCH_PHASE_LASTING = 2,
+    /// They did then, and no longer do. One may have been removed.
+    SUPPLE_TOUCH_PHASE_ENDED = 3,
+} SuppleTouchPhase;
+
+/// Where a ray meets an object.
+typedef struct SuppleObjectHit {
+    /// What was hit, or 0 if nothing was.
+    SuppleObjectId object;
+    bool is_collider;
+    /// The vertex of a body's mesh that is nearest to the point. 0 for a collider.
+    uint32_t vertex;
+    /// The point that was hit.
+    SuppleVec3 point;
+    /// The unit normal there, facing the ray's origin.
+    SuppleVec3 normal;
+    /// From the ray's origin to the point, in metres.
+    double distance;
+} SuppleObjectHit;
+
+/// A body and another object that pressed on each other in the last step, or stopped. For those that
+/// stopped, the vectors are zero.
+typedef struct SuppleTouch {
+    SuppleTouchPhase phase;
+    /// Of two bodies, the one that was added first.
+    SuppleBodyId body;
+    SuppleObjectId other;
+    bool other_is_collider;
+    /// The centre of pressure.
+    SuppleVec3 point;
+    /// The mean unit normal, toward `body`. Zero if the normals cancel.
+    SuppleVec3 normal;
+    /// On `body` over the step, with friction, in N s.
+    SuppleVec3 impulse;
+} SuppleTouch;
+
+/// Says by bits what an object is, and what it collides with. Two collide if each has one of its `categories`
+/// in the other's `mask`. An object starts with the categories 1, and with every bit in its mask.
+SuppleStatus supple_object_set_filter(SuppleSolver *solver, SuppleObjectId object, uint32_t categories, uint32_t mask);
+
+/// Keeps a number of yours with an object, in snapshots too. It starts at 0.
+SuppleStatus supple_object_set_user_data(SuppleSolver *solver, SuppleObjectId object, uint64_t data);
+
+/// Gives that number.
+SuppleStatus supple_object_get_user_data(const SuppleSolver *solver, SuppleObjectId object, uint64_t *data);
+
+/// Turns a body off or on. One that is off keeps its positions and velocities, takes no time, and is met by
+/// no body, stitch, attachment or ray.
+SuppleStatus supple_body_set_enabled(SuppleSolver *solver, SuppleBodyId body, bool enabled);
+
+/// Adds a body that is on, and is otherwise as `body` is now, turned and moved by a rigid `transform`, and
+/// gives its id. It has the pins, but no stitch, attachment, grab or name. The two share their fill, so a body that is
+/// off serves to spawn from.
+SuppleStatus supple_body_copy(SuppleSolver *solver, SuppleBodyId body, SuppleTransform transform, SuppleBodyId *copy);
+
+/// Fills `hit` with the first object within `distance` metres along a ray, of those that have a category in
+/// `mask`. A miss succeeds, with `hit->object` 0. A ray that starts behind a plane, or in a sphere, a capsule
+/// or a rod, meets it at once. `size` is the sizeof of `hit`.
+SuppleStatus supple_solver_ray_cast_objects(const SuppleSolver *solver,
+                                            SuppleVec3 origin,
+                                            SuppleVec3 direction,
+                                            double distance,
+                                            uint32_t mask,
+                                            SuppleObjectHit *hit,
+                                            size_t size);
+
+/// Gives the number of touches of the last step. Restoring a snapshot clears them.
+SuppleStatus supple_solver_get_touch_count(const SuppleSolver *solver, size_t *count);
+
+/// Fills `touch`. `size` is its sizeof.
+SuppleStatus supple_solver_get_touch(const SuppleSolver *solver, size_t index, SuppleTouch *touch, size_t size);
 
 // -----------------------------------------------------------------------------------------------------------
 // PC2 caches

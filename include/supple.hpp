@@ -73,6 +73,7 @@ using BodyOptions = detail::WithDefaults<SuppleBodyOptions, supple_body_options_
 using PinGroup = detail::WithDefaults<SupplePinGroup, supple_pin_group_init>;
 using Seam = detail::WithDefaults<SuppleSeam, supple_seam_init>;
 using ColliderOptions = detail::WithDefaults<SuppleColliderOptions, supple_collider_options_init>;
+using Dynamics = detail::WithDefaults<SuppleDynamics, supple_dynamics_init>;
 
 struct Material : detail::WithDefaults<SuppleMaterial, supple_material_init> {
     Status use_preset(const char *name) noexcept {
@@ -124,6 +125,7 @@ public:
     Status set_job_system(std::uint32_t jobs, SuppleJobCallback callback, void *context = nullptr) noexcept {
         return supple_solver_set_job_system(get(), jobs, callback, context);
     }
+    Status set_memory_limit(std::uint64_t bytes) noexcept { return supple_solver_set_memory_limit(get(), bytes); }
 
     /// Replaces the contents of `bytes`, and reuses its memory. This is the one method that allocates.
     template <class Allocator> Status snapshot(std::vector<std::byte, Allocator> &bytes) const {
@@ -159,6 +161,26 @@ public:
     Status ray_cast(SuppleVec3 origin, SuppleVec3 direction, SuppleHit &hit) const noexcept {
         return supple_solver_ray_cast(get(), origin, direction, &hit, sizeof hit);
     }
+    Status ray_cast_objects(SuppleVec3 origin, SuppleVec3 direction, double distance, std::uint32_t mask,
+                            SuppleObjectHit &hit) const noexcept {
+        return supple_solver_ray_cast_objects(get(), origin, direction, distance, mask, &hit, sizeof hit);
+    }
+    Status get_touch_count(std::size_t &count) const noexcept { return supple_solver_get_touch_count(get(), &count); }
+    Status get_touch(std::size_t index, SuppleTouch &touch) const noexcept {
+        return supple_solver_get_touch(get(), index, &touch, sizeof touch);
+    }
+
+    // supple_object_*
+
+    Status set_filter(SuppleObjectId object, std::uint32_t categories, std::uint32_t mask) noexcept {
+        return supple_object_set_filter(get(), object, categories, mask);
+    }
+    Status set_user_data(SuppleObjectId object, std::uint64_t data) noexcept {
+        return supple_object_set_user_data(get(), object, data);
+    }
+    Status get_user_data(SuppleObjectId object, std::uint64_t &data) const noexcept {
+        return supple_object_get_user_data(get(), object, &data);
+    }
 
     // supple_body_*
 
@@ -170,6 +192,10 @@ public:
                             const SuppleBodyOptions &options, SuppleBodyId &body) noexcept {
         return supple_body_add_skinned(get(), cage.get(), skin.get(), &material, &options, &body);
     }
+    Status copy_body(SuppleBodyId body, const SuppleTransform &transform, SuppleBodyId &copy) noexcept {
+        return supple_body_copy(get(), body, transform, &copy);
+    }
+    Status set_enabled(SuppleBodyId body, bool enabled) noexcept { return supple_body_set_enabled(get(), body, enabled); }
     Status remove_body(SuppleBodyId body) noexcept { return supple_body_remove(get(), body); }
     Status get_kind(SuppleBodyId body, SuppleKind &kind) const noexcept {
         return supple_body_get_kind(get(), body, &kind);
@@ -179,6 +205,12 @@ public:
     }
     Status get_positions(SuppleBodyId body, SuppleOutput positions) const noexcept {
         return supple_body_get_positions(get(), body, positions);
+    }
+    Status get_normals(SuppleBodyId body, SuppleOutput normals) const noexcept {
+        return supple_body_get_normals(get(), body, normals);
+    }
+    Status get_bounds(SuppleBodyId body, SuppleVec3 &low, SuppleVec3 &high) const noexcept {
+        return supple_body_get_bounds(get(), body, &low, &high);
     }
     Status get_velocities(SuppleBodyId body, SuppleOutput velocities) const noexcept {
         return supple_body_get_velocities(get(), body, velocities);
@@ -261,6 +293,9 @@ public:
                      SuppleInput targets) noexcept {
         return supple_body_move_pins(get(), body, vertices, count, targets);
     }
+    Status get_pin_reactions(SuppleBodyId body, SuppleOutput forces) const noexcept {
+        return supple_body_get_pin_reactions(get(), body, forces);
+    }
     Status stitch(SuppleBodyId first, SuppleBodyId second, const std::uint32_t *pairs,
                   std::size_t pair_count) noexcept {
         return supple_body_stitch(get(), first, second, pairs, pair_count);
@@ -292,6 +327,17 @@ public:
                       SuppleColliderId &collider) noexcept {
         return supple_collider_add_sphere(get(), center, radius, &options, &collider);
     }
+    Status add_capsule(SuppleVec3 from, SuppleVec3 to, double radius, const SuppleColliderOptions &options,
+                       SuppleColliderId &collider) noexcept {
+        return supple_collider_add_capsule(get(), from, to, radius, &options, &collider);
+    }
+    Status add_box(SuppleVec3 center, SuppleVec3 sides, const SuppleColliderOptions &options,
+                   SuppleColliderId &collider) noexcept {
+        return supple_collider_add_box(get(), center, sides, &options, &collider);
+    }
+    Status add_convex(SuppleInput points, const SuppleColliderOptions &options, SuppleColliderId &collider) noexcept {
+        return supple_collider_add_convex(get(), points, &options, &collider);
+    }
     Status add_mesh_collider(const Mesh &mesh, const SuppleColliderOptions &options,
                              SuppleColliderId &collider) noexcept {
         return supple_collider_add_mesh(get(), mesh.get(), &options, &collider);
@@ -311,6 +357,9 @@ public:
     }
     Status deform_collider(SuppleColliderId collider, SuppleInput positions) noexcept {
         return supple_collider_deform(get(), collider, positions);
+    }
+    Status set_collider_dynamics(SuppleColliderId collider, const SuppleDynamics *dynamics) noexcept {
+        return supple_collider_set_dynamics(get(), collider, dynamics);
     }
     Status get_collider_load(SuppleColliderId collider, SuppleLoad &load) const noexcept {
         return supple_collider_get_load(get(), collider, &load, sizeof load);

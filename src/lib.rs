@@ -52,10 +52,12 @@ pub use material::{Material, Model};
 pub use mesh::Mesh;
 pub use model::Paint;
 pub use options::{
-    Attachment, BodyId, BodyOptions, ColliderId, ColliderOptions, Host, Integrator, Method, Pin, Seam,
-    Settings, Shape, Transform,
+    Attachment, BodyId, BodyOptions, ColliderId, ColliderOptions, Dynamics, Filter, Integrator, Method,
+    Object, Pin, Seam, Settings, Shape, Transform,
 };
-pub use report::{Break, BreakKind, Hit, Load, Statistics, Warning, WarningKind};
+pub use report::{
+    Break, BreakKind, Hit, Load, ObjectHit, Statistics, Touch, TouchPhase, Warning, WarningKind,
+};
 pub use solver::{Job, RunningStep, Solver};
 // For the command's checkpoints. They are no part of the API, and may change.
 #[doc(hidden)]

@@ -153,6 +153,11 @@ impl Links {
         self.spread(&self.links[index], force, forces);
     }
 
+    /// The terms, the gradient and the stiffness of each that is linear.
+    pub fn models(&self) -> impl Iterator<Item = (&[(u32, f64)], &Vec3, &Matrix3<f64>)> {
+        self.linear().iter().map(|link| (self.terms(link), &link.gradient, &link.stiffness))
+    }
+
     pub fn add_gradient(&self, gradient: &mut [Vec3]) {
         self.linear().iter().for_each(|link| self.spread(link, link.gradient, gradient));
         self.geared().for_each(|(link, gears)| spread_geared(gears, link.gradient, gradient));

@@ -53,6 +53,9 @@ pub struct Settings {
     pub max_iterations: u32,
     /// The most local-global alternations in an iteration of [`Method::Alternating`]. Default: 5.
     pub inner_iterations: u32,
+    /// Does a small, fixed amount of work in each step, for games. It gives up accuracy, and `method` and
+    /// `tolerance` with it. Default: false.
+    pub realtime: bool,
     /// Threads to work on, which never changes a result. 1 starts no thread. Default: none given,
     /// so one for each core.
     #[serde(skip)]
@@ -70,6 +73,7 @@ impl Default for Settings {
             tolerance: 1e-4,
             max_iterations: 50,
             inner_iterations: 5,
+            realtime: false,
             threads: None,
         }
     }
@@ -198,36 +202,7 @@ impl Seam {
     }
 }
 
-/// What a body is attached to.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Host {
-    /// Another body, which is pulled in turn.
-    Body(BodyId),
-    /// A collider, whose [`Load`](crate::Load) includes the pull.
-    Collider(ColliderId),
-}
-
-impl Host {
-    pub(crate) fn id(self) -> u32 {
-        let (Self::Body(BodyId(id)) | Self::Collider(ColliderId(id))) = self;
-        id
-    }
-}
-
-impl From<BodyId> for Host {
-    fn from(body: BodyId) -> Self {
-        Self::Body(body)
-    }
-}
-
-impl From<ColliderId> for Host {
-    fn from(collider: ColliderId) -> Self {
-        Self::Collider(collider)
-    }
-}
-
-/// Vertices that are fixed alike to one [`Host`].
+/// Vertices that are fixed alike to one body or collider, their *host*.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Attachment {
@@ -269,6 +244,24 @@ pub enum Shape<'a> {
         /// In metres.
         radius: f64,
     },
+    /// All within `radius` of a segment.
+    Capsule {
+        /// One end of the segment.
+        from: Point,
+        /// The other.
+        to: Point,
+        /// In metres.
+        radius: f64,
+    },
+    /// A box along the axes.
+    Box {
+        /// Its centre.
+        center: Point,
+        /// The lengths of its sides, in metres.
+        size: Point,
+    },
+    /// The convex hull of up to 10,000 points, which do not all lie in one plane.
+    Convex(&'a [Point]),
     /// The faces of a mesh, or the boundary of its tetrahedra: open or closed, and solid from both sides.
     Mesh(&'a Mesh),
 }
@@ -289,6 +282,43 @@ impl Default for ColliderOptions {
     }
 }
 
+/// A rigid body of the caller's, as it is at the start of a step. Its centre of mass is the origin of its collider's
+/// shape, and its principal axes are the shape's.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Dynamics {
+    /// In kg. Default: 1.
+    pub mass: f64,
+    /// The moments about those axes, in kg m². Default: 1 each.
+    pub inertia: Point,
+    /// A rotation and a translation. Default: neither.
+    pub transform: Transform,
+    /// In m/s.
+    pub velocity: Point,
+    /// About the world's axes, in rad/s.
+    pub angular_velocity: Point,
+}
+
+impl Default for Dynamics {
+    fn default() -> Self {
+        let transform = nalgebra::Matrix4x3::identity().into();
+        Self { mass: 1.0, inertia: [1.0; 3], transform, velocity: [0.0; 3], angular_velocity: [0.0; 3] }
+    }
+}
+
+impl Dynamics {
+    /// All but the transform.
+    pub(crate) fn check(&self) -> Result<()> {
+        require_within("mass", self.mass, 1e-12, 1e15, "kg")?;
+        self.inertia
+            .iter()
+            .try_for_each(|&moment| require_within("inertia", moment, 1e-24, 1e24, "kg m²"))?;
+        require_finite("velocity", &self.velocity)?;
+        require_finite("angular_velocity", &self.angular_velocity)
+    }
+}
+
 /// An affine map, as the top three rows of a 4×4 matrix that multiplies column vectors: the last
 /// column is the translation.
 pub type Transform = [[f64; 4]; 3];
@@ -301,3 +331,52 @@ pub struct BodyId(pub(crate) u32);
 /// Names a collider.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct ColliderId(pub(crate) u32);
+
+/// A body or a collider.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub enum Object {
+    /// A body.
+    Body(BodyId),
+    /// A collider.
+    Collider(ColliderId),
+}
+
+impl Object {
+    pub(crate) fn id(self) -> u32 {
+        let (Self::Body(BodyId(id)) | Self::Collider(ColliderId(id))) = self;
+        id
+    }
+}
+
+impl From<BodyId> for Object {
+    fn from(body: BodyId) -> Self {
+        Self::Body(body)
+    }
+}
+
+impl From<ColliderId> for Object {
+    fn from(collider: ColliderId) -> Self {
+        Self::Collider(collider)
+    }
+}
+
+/// Two objects collide if each has a category in the other's mask. A body's collisions with itself are not affected.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Filter {
+    /// What it is, as bits. Default: 1.
+    pub categories: u32,
+    /// What it collides with. Default: all.
+    pub mask: u32,
+}
+
+impl Default for Filter {
+    fn default() -> Self {
+        Self { categories: 1, mask: u32::MAX }
+    }
+}
+
+impl Filter {
+    pub(crate) fn admits(self, other: Self) -> bool {
+        self.categories & other.mask != 0 && other.categories & self.mask != 0
+    }
+}

@@ -4,13 +4,13 @@ use std::ops::AddAssign;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{BodyId, Point};
+use crate::{BodyId, Object, Point};
 
 /// The work done in one step. Times are summed over groups of bodies, which may run side by side.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Statistics {
-    /// Whether every substep met the tolerance.
+    /// Whether every substep met the tolerance. In realtime there is none to miss.
     pub converged: bool,
     /// Parts into which the step was cut.
     pub substeps: u32,
@@ -99,6 +99,52 @@ pub struct Hit {
     pub distance: f64,
 }
 
+/// Where a ray meets a body or a collider.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct ObjectHit {
+    /// What was hit.
+    pub object: Object,
+    /// The vertex of a body's mesh that is nearest to the point. 0 for a collider.
+    pub vertex: u32,
+    /// The point that was hit.
+    pub point: Point,
+    /// The unit normal there, facing the ray's origin.
+    pub normal: Point,
+    /// From the ray's origin to the point, in metres.
+    pub distance: f64,
+}
+
+/// How a [`Touch`] stands to the step before.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum TouchPhase {
+    /// The two did not press on each other in that step.
+    Began,
+    /// They did then, and still do.
+    Lasting,
+    /// They did then, and no longer do. One may have been removed.
+    Ended,
+}
+
+/// A body and another object that pressed on each other in a step, or stopped. For those that stopped, the rest is zero.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Touch {
+    /// Whether it is new.
+    pub phase: TouchPhase,
+    /// Of two bodies, the one that was added first.
+    pub body: BodyId,
+    /// What it touched.
+    pub other: Object,
+    /// The centre of pressure.
+    pub point: Point,
+    /// The mean unit normal, toward `body`. Zero if the normals cancel.
+    pub normal: Point,
+    /// On `body` over the step, with friction, in N s.
+    pub impulse: Point,
+}
+
 /// What bodies did to a collider, as a mean over the last step.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -108,6 +154,12 @@ pub struct Load {
     pub force: Point,
     /// In newton metres, about the translation of the collider's transform.
     pub torque: Point,
+    /// The force times the step, in N s.
+    #[serde(skip)]
+    pub impulse: Point,
+    /// The torque times the step, in N m s.
+    #[serde(skip)]
+    pub angular_impulse: Point,
 }
 
 /// What broke.

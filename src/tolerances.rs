@@ -184,6 +184,8 @@ pub const TURNING: f64 = 0.005;
 pub const SUFFICIENT: f64 = 0.1;
 /// The mean squared gap in strain that one step may open. Beyond it the linear model of rotation means nothing.
 pub const WIDEST_GAP: f64 = 0.1;
+/// A strain. If the iterations run out with a mean error above this, a solid keeps only its rigid motion, and BDF2 starts anew.
+pub const WILD_GAP: f64 = 0.02;
 /// Steps that a line search tries.
 pub const MOST_TRIALS: usize = 12;
 /// Hz. Errors add up, so substeps that are shorter than this are held to a tolerance in proportion.
@@ -219,3 +221,22 @@ pub const DROWSY_SECONDS: f64 = 0.5;
 /// What touches nothing might be starting a slow swing. It is still below this many sizes a second, and this
 /// share of gravity's acceleration.
 pub const STILL: [f64; 2] = [1e-6, 1e-5];
+
+// Realtime.
+
+/// Hz. Plain cloth takes one sweep of its constraints at this rate. Its stiffness grows with the square.
+pub const SWEEP_RATE: f64 = 1440.0;
+/// The most sweeps in a substep, however long it is.
+pub const MOST_SWEEPS: f64 = 96.0;
+/// Weak things, which are folds and soft links, take turns: each has one sweep in so many.
+pub const TURNS: u32 = 4;
+/// A pinned node gives this share of what a free one would, and is put back after each sweep. That tells its load.
+pub const PIN_GIVE: f64 = 1e-6;
+/// For all else, Newton's iterations in a substep. One leaves limp things stretched by a tenth.
+pub const REALTIME_ITERATIONS: u32 = 2;
+/// In each of those: updates of the multipliers, and linear iterations after each update or a new factor.
+pub const REALTIME_SOLVE: [u32; 2] = [2, 12];
+/// In place of [`RESCUE_ROUNDS`].
+pub const REALTIME_RESCUE_ROUNDS: [usize; 2] = [3, 5];
+/// Pins that outrun their body by more than its size in a step, and by more than this in m/s, have jumped.
+pub const JUMP_SPEED: f64 = 30.0;

@@ -1,4 +1,4 @@
-// A game loop: a fixed time step, a cloth that the player grabs, a rigid ball that the cloth pushes back,
+// A game loop: a fixed time step, a cloth that the player grabs, a ball of Bullet's that rolls in the cloth,
 // and rollback by snapshot when an input arrives late, as it does over a network.
 //
 // It needs no window. The player is a script, and "drawing" fills a vertex buffer.
@@ -10,7 +10,7 @@
 #include <optional>
 #include <vector>
 
-#include <supple.hpp>
+#include "bullet_coupling.hpp"
 
 namespace {
 
@@ -18,7 +18,7 @@ constexpr double tick_seconds = 1.0 / 60;
 constexpr std::size_t last_tick = 90;
 constexpr std::size_t history_length = 16;
 constexpr std::uint32_t side = 13; // Vertices along an edge of the cloth.
-constexpr double ball_mass = 2.0;
+constexpr btScalar ball_mass = 2, ball_radius = 0.15f;
 
 void check(supple::Status status) {
     if (!status) {
@@ -37,8 +37,8 @@ using Input = std::optional<SuppleVec3>;
 
 /// The game's own state, which is rolled back together with the solver's.
 struct GameState {
-    SuppleVec3 ball_position{0, 0, 1.2};
-    SuppleVec3 ball_velocity{0, 0, 0};
+    btTransform ball_pose;
+    btVector3 ball_velocity, ball_spin;
     SuppleHit held{};
 };
 
@@ -46,32 +46,36 @@ class Game {
 public:
     Game() {
         supple::Settings settings;
-        settings.substeps = 2; // These two bound the cost of a tick.
-        settings.max_iterations = 6;
+        settings.realtime = true;
         check(solver.create(settings));
         check(solver.set_log_callback([](void *, SuppleLogLevel, const char *line) { std::puts(line); }));
         add_hammock();
-        check(solver.add_sphere({0, 0, 0}, 0.15, supple::ColliderOptions(), ball));
-        check(solver.place_collider(ball, ball_transform()));
+        check(solver.add_sphere({0, 0, 0}, double(ball_radius), supple::ColliderOptions(), ball_collider));
+        ball.translate({0.1f, 0, 1.2f});
+        rigid_world.add(ball, ball_mass);
     }
 
     /// Simulates one tick, and remembers how it began.
     void advance(const Input &input) {
         Saved &saved = history[tick % history_length];
-        saved.game = state;
+        saved.game = {ball.getCenterOfMassTransform(), ball.getLinearVelocity(), ball.getAngularVelocity(), held};
         check(solver.snapshot(saved.solver));
 
         handle(input);
-        check(solver.move_collider(ball, move_ball()));
+        check(lend(ball, solver, ball_collider));
         check(solver.step(tick_seconds));
-        push_ball();
+        check(push(ball, solver, ball_collider));
+        rigid_world.step(tick_seconds);
         tick++;
     }
 
     /// Goes back to the start of one of the last `history_length` ticks.
     void rewind(std::size_t earlier) {
         const Saved &saved = history[earlier % history_length];
-        state = saved.game;
+        ball.setCenterOfMassTransform(saved.game.ball_pose);
+        ball.setLinearVelocity(saved.game.ball_velocity);
+        ball.setAngularVelocity(saved.game.ball_spin);
+        held = saved.game.held;
         check(solver.restore(saved.solver));
         tick = earlier;
     }
@@ -81,8 +85,9 @@ public:
         return vertices;
     }
 
+    double ball_height() const { return double(ball.getCenterOfMassPosition().z()); }
+
     std::size_t tick = 0;
-    GameState state;
 
 private:
     /// A square of cloth, pinned at its corners.
@@ -116,34 +121,14 @@ private:
 
     /// Picks what is under the hand when the button goes down, and drags it until the button goes up.
     void handle(const Input &hand) {
-        if (hand && state.held.body == 0) check(solver.ray_cast(*hand, {0, 0, -1}, state.held));
-        if (state.held.body == 0) return;
+        if (hand && held.body == 0) check(solver.ray_cast(*hand, {0, 0, -1}, held));
+        if (held.body == 0) return;
         if (hand) {
-            check(solver.grab(state.held.body, state.held.vertex, *hand));
+            check(solver.grab(held.body, held.vertex, *hand));
         } else {
-            check(solver.release_grab(state.held.body));
-            state.held = {};
+            check(solver.release_grab(held.body));
+            held = {};
         }
-    }
-
-    // These stand for the engine's rigid bodies. The ball slides and does not spin, so it ignores torque.
-
-    SuppleTransform ball_transform() const { return {{1, 0, 0}, {0, 1, 0}, {0, 0, 1}, state.ball_position}; }
-
-    SuppleTransform move_ball() {
-        add(state.ball_velocity, {0, 0, -9.81}, tick_seconds);
-        add(state.ball_position, state.ball_velocity, tick_seconds);
-        return ball_transform();
-    }
-
-    void push_ball() {
-        SuppleLoad load;
-        check(solver.get_collider_load(ball, load));
-        add(state.ball_velocity, load.force, tick_seconds / ball_mass);
-    }
-
-    static void add(SuppleVec3 &sum, SuppleVec3 term, double factor) {
-        sum = {sum.x + factor * term.x, sum.y + factor * term.y, sum.z + factor * term.z};
     }
 
     struct Saved {
@@ -153,7 +138,11 @@ private:
 
     supple::Solver solver;
     SuppleBodyId cloth = 0;
-    SuppleColliderId ball = 0;
+    SuppleColliderId ball_collider = 0;
+    SuppleHit held{};
+    btSphereShape ball_shape{ball_radius};
+    btRigidBody ball{ball_mass, nullptr, &ball_shape};
+    RigidWorld rigid_world;
     std::vector<Vertex> vertices;
     std::array<Saved, history_length> history;
 };
@@ -191,7 +180,7 @@ int main() {
     while (peer.tick < last_tick) peer.advance(player(peer.tick));
     const bool agree = std::memcmp(game.draw().data(), peer.draw().data(), side * side * sizeof(Vertex)) == 0;
 
-    std::printf("the ball is at height %.3f m\n", game.state.ball_position.z);
+    std::printf("the ball is at height %.3f m\n", game.ball_height());
     std::puts(agree ? "the two machines agree" : "the two machines differ");
     return agree ? EXIT_SUCCESS : EXIT_FAILURE;
 }

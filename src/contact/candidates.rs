@@ -4,8 +4,10 @@ use rayon::prelude::*;
 
 use super::surface::{Surface, When, nearest, resting_gap};
 use crate::Vec3;
+use crate::cancel::lacks_room;
 use crate::detect::{Encounter, Feature, Margins, Pair, Sweep, crossings, encounters, self_encounters};
 use crate::geometry::Bounds;
+use crate::memory::PAIR_BYTES;
 use crate::tolerances::{ALIGNED, FLOOR, MOST_SPECULATION, SPECULATION};
 
 /// A pair of features on two surfaces, or on one. The first surface is a body's.
@@ -51,7 +53,10 @@ pub(super) fn couples(surfaces: &[Surface]) -> Vec<[usize; 2]> {
     let mut couples = Bounds::overlapping(&bounds);
     couples.retain(|&[first, second]| {
         let [first, second] = [&surfaces[first], &surfaces[second]];
-        first.body().is_some() && !ignores(first, second) && !ignores(second, first)
+        first.body().is_some()
+            && first.filter().admits(second.filter())
+            && !ignores(first, second)
+            && !ignores(second, first)
     });
     let bodies = surfaces.iter().map_while(Surface::body).enumerate();
     couples.extend(bodies.filter(|(_, body)| body.controls.self_collision).map(|(side, _)| [side; 2]));
@@ -75,7 +80,12 @@ fn search_all<'a>(
         });
     }
     let of = |side: usize| sweeps[side].as_ref().expect("every side of a couple has a sweep");
-    couples.par_iter().map(|&sides| search(sides, sides.map(of))).collect::<Vec<_>>().concat()
+    let found: Vec<_> = couples.par_iter().map(|&sides| search(sides, sides.map(of))).collect();
+    if lacks_room(PAIR_BYTES * found.iter().map(Vec::len).sum::<usize>() as u64) {
+        Vec::new()
+    } else {
+        found.concat()
+    }
 }
 
 /// What a search is for.

@@ -82,7 +82,8 @@ impl Contacts<'_> {
         match couple[1].is_mesh() {
             true => matches!(self.filter.standing(sides, point), Standing::Buried(_)),
             false => {
-                nearest(couple, &Pair(Feature::point(point), Feature::point(0)), When::End).distance < 0.0
+                let middle = if couple[1].end.len() == 2 { Feature::edge(0, 1) } else { Feature::point(0) };
+                nearest(couple, &Pair(Feature::point(point), middle), When::End).distance < 0.0
             }
         }
     }

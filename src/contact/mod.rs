@@ -18,7 +18,7 @@
 //! | `set` | keeps all the contacts of a group through a substep |
 //! | `choice`, `strength`, `inheritance`, `pinch` | make its constraints, size them, hand their forces on, and relax those that contradict |
 //! | `rescue` | clears the path of the impacts that the last iterate still has |
-//! | `response` | gives their forces to the linear solve |
+//! | `response`, `projection` | give their forces to the linear solve, or to the sweeps of realtime cloth |
 
 mod burial;
 mod candidates;
@@ -31,6 +31,7 @@ mod inheritance;
 mod joints;
 mod obstacle;
 mod pinch;
+mod projection;
 mod rescue;
 mod response;
 mod seams;
@@ -42,6 +43,7 @@ mod tangles;
 
 pub(crate) use filter::Trouble;
 pub(crate) use obstacle::Obstacle;
-pub(crate) use response::{Remains, Response};
+pub(crate) use projection::Projection;
+pub(crate) use response::{Pressure, Remains, Response};
 pub(crate) use seams::Join;
 pub(crate) use set::{Contact, Contacts, Participant, Residual, Scope};

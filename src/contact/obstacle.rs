@@ -7,7 +7,7 @@ use nalgebra::Matrix3x4;
 use crate::Vec3;
 use crate::detect::{Boxes, Sweep};
 use crate::geometry::{Bounds, between, direction};
-use crate::model::{Collider, Form, Pose, linear_part};
+use crate::model::{Collider, Pose, linear_part};
 
 /// Each pair of values is at the substep's start and at its end.
 pub(crate) struct Obstacle<'a> {
@@ -16,7 +16,7 @@ pub(crate) struct Obstacle<'a> {
     pub bounds: Bounds,
     pub(super) points: [Cow<'a, [Vec3]>; 2],
     pub(super) transforms: [Matrix3x4<f64>; 2],
-    /// A sphere's radius.
+    /// A sphere's or a capsule's radius.
     pub(super) core: f64,
     /// A plane's.
     pub(super) normals: Option<[Vec3; 2]>,
@@ -39,11 +39,8 @@ impl<'a> Obstacle<'a> {
             true => (Bounds::of(points.iter().flat_map(|points| points.iter())), Default::default()),
             false => (collider.still().0, std::array::from_fn(|_| collider.still().1.clone())),
         };
-        let turned = |normal: Vec3| {
-            let turn = |t| direction(linear_part(t).try_inverse().unwrap_or_default().transpose() * normal);
-            transforms.each_ref().map(turn)
-        };
-        let normals = if let Form::Plane(normal) = collider.form { Some(turned(normal)) } else { None };
+        let [first, last] = transforms.each_ref().map(|transform| collider.normal(transform));
+        let normals = first.zip(last).map(Into::into);
         let core = collider.core(fractions[1]);
         let bounds = collider.reach_from(bounds, core);
         Self { collider, moving, points, transforms, core, normals, bounds, boxes }

@@ -24,11 +24,11 @@ struct Zones {
 impl Contacts<'_> {
     /// Changes `x`, the iterate that was last searched, so that nothing crosses on the way to it other than what is
     /// reported as pinched.
-    pub fn rescue(&mut self, x: &mut [Vec3], has_converged: bool) {
+    pub fn rescue(&mut self, x: &mut [Vec3], has_converged: bool, [pushes, bindings]: [usize; 2]) {
         if self.impacts.is_empty() {
             return;
         }
-        let ([pushes, bindings], mut zones) = (RESCUE_ROUNDS, None);
+        let mut zones = None;
         // What is pushed must not be pushed through whatever lies on it.
         let is_close = |it: &&Active| it.constraint.is_firm() && it.law.clearance < it.constraint.distance;
         let mut planes: Vec<_> = self.active.iter().filter(is_close).map(|it| it.constraint).collect();

@@ -6,6 +6,7 @@
 use std::collections::BTreeMap;
 
 use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
 
 use super::constraint::{Constraint, Origin};
 use super::coulomb::{Coulomb, Reaction};
@@ -49,6 +50,26 @@ impl Row {
     }
 }
 
+/// Sums over the contacts between two surfaces.
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+pub(crate) struct Pressure {
+    /// On the first.
+    pub force: Vec3,
+    /// Of the normal forces, and of the places and the normals times those.
+    pub pressing: f64,
+    pub place: Vec3,
+    pub normal: Vec3,
+}
+
+impl Pressure {
+    pub fn add(&mut self, other: &Self, share: f64) {
+        self.force += other.force * share;
+        self.pressing += other.pressing * share;
+        self.place += other.place * share;
+        self.normal += other.normal * share;
+    }
+}
+
 /// What the contacts of a substep leave behind.
 #[derive(Default)]
 pub(crate) struct Remains {
@@ -56,6 +77,8 @@ pub(crate) struct Remains {
     pub bodies: Vec<(Vec<Contact>, Vec<u32>)>,
     /// The force and the torque on each collider, by its id.
     pub loads: BTreeMap<u32, [Vec3; 2]>,
+    /// By the ids of two surfaces.
+    pub pressures: BTreeMap<[u32; 2], Pressure>,
     /// The mean velocity of the colliders where they are pressed, if they are.
     pub ground_velocity: Option<Vec3>,
     pub trouble: Trouble,
@@ -153,6 +176,11 @@ impl Response {
         changed
     }
 
+    /// Whether any has a force now.
+    pub fn presses(&self) -> bool {
+        self.rows.iter().any(|row| row.reaction.pressing > 0.0)
+    }
+
     /// The curvature that the contacts have had over the whole solve.
     pub fn curvature(&self) -> f64 {
         let work =
@@ -237,6 +265,12 @@ impl Contacts<'_> {
             std::mem::take(&mut self.active).into_iter().filter(|it| it.law.multipliers.pressing > 0.0)
         {
             let (constraint, multipliers) = (active.constraint, active.law.multipliers);
+            if constraint.sides[0] != constraint.sides[1] {
+                let (pressing, normal) = (multipliers.pressing, constraint.normal * multipliers.pressing);
+                let place = constraint.place(&self.surfaces, 0, When::End) * pressing;
+                let pressure = Pressure { force: normal + multipliers.friction, pressing, place, normal };
+                remains.pressures.entry(active.key.0).or_default().add(&pressure, 1.0);
+            }
             if let Some(obstacle) = self.surfaces[constraint.sides[1]].obstacle() {
                 let force = -(constraint.normal * multipliers.pressing + multipliers.friction);
                 let arm = constraint.place(&self.surfaces, 0, When::End) - obstacle.transforms[1].column(3);

@@ -207,6 +207,15 @@ impl<'a> Contacts<'a> {
         self.residual(Residual { is_violated: has_let_go, imbalance, ..Residual::default() })
     }
 
+    /// Finds only the impacts on the way to `x`, for the rescue. The constraints and their forces stand.
+    pub fn detect_impacts(&mut self, x: &[Vec3]) {
+        self.surfaces.iter_mut().for_each(|surface| surface.follow(x));
+        for Active { constraint, law, .. } in &mut self.active {
+            (law.clearance, law.slip) = constraint.measure(&self.surfaces);
+        }
+        self.strike(self.search(Sought::Impacts));
+    }
+
     /// Whether more than a few carry force. Those on spheres do not count: cloth rocks there unless it is solved well.
     pub fn are_many(&self) -> bool {
         let loaded = self.active.iter().filter(|it| it.law.multipliers.pressing > 0.0);

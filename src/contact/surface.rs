@@ -3,10 +3,10 @@
 use std::borrow::Cow;
 
 use super::obstacle::Obstacle;
-use crate::Vec3;
 use crate::detect::{Closest, Feature, Pair, Sweep, Topology, closest};
 use crate::geometry::{Bounds, area_vector, between, direction};
 use crate::model::{Body, Paint, linear_part};
+use crate::{Filter, Vec3};
 
 pub(super) enum Role<'a> {
     /// With the index of its first node among the unknowns.
@@ -69,7 +69,14 @@ impl<'a> Surface<'a> {
         if let Role::Collider(obstacle) = self.role { Some(obstacle) } else { None }
     }
 
-    /// A sphere's radius.
+    pub fn filter(&self) -> Filter {
+        match self.role {
+            Role::Body(body, _) => body.controls.filter,
+            Role::Collider(obstacle) => obstacle.collider.pose.filter,
+        }
+    }
+
+    /// A sphere's or a capsule's radius.
     pub fn core(&self) -> f64 {
         self.obstacle().map_or(0.0, |obstacle| obstacle.core)
     }
@@ -87,7 +94,7 @@ impl<'a> Surface<'a> {
         })
     }
 
-    /// Whether it is made of edges. If not it is a plane or a sphere, whose distance has a sign.
+    /// Whether it is made of edges. If not it is a plane, a sphere or a capsule, whose distance has a sign.
     pub fn is_mesh(&self) -> bool {
         self.obstacle().is_none_or(|obstacle| obstacle.normals.is_none() && obstacle.core == 0.0)
     }

@@ -1,5 +1,7 @@
 //! Finds the pairs of features whose moving boxes meet.
 
+use std::sync::atomic::{AtomicU64, Ordering};
+
 use fearless_simd::{Level, dispatch, prelude::*, u32x16};
 use rayon::prelude::*;
 
@@ -7,7 +9,8 @@ use super::bounds::{Probes, Reach};
 use super::hull::{Kind, NONE};
 use super::lanes::{Indices, LANES, counting_from, set_bits};
 use super::{Margins, Pair, Sweep, charts};
-use crate::cancel::is_cancelled;
+use crate::cancel::{is_cancelled, lacks_room};
+use crate::memory::PAIR_BYTES;
 
 /// A leaf that is this many times the size of a node is tested against it by planes as well as boxes.
 const MUCH_LARGER: f32 = 2.0;
@@ -79,6 +82,7 @@ impl<'a> Search<'a> {
     ) -> Vec<T> {
         let level = Level::new();
         let leaves = dispatch!(level, simd => self.leaf_pairs(simd));
+        let taken = AtomicU64::new(0);
         let task = |leaves: &[[usize; 2]]| {
             let (mut buffers, mut kept) = (Buffers::default(), Vec::new());
             for &kinds in kinds.iter().filter(|_| !is_cancelled()) {
@@ -87,7 +91,8 @@ impl<'a> Search<'a> {
                 let symmetric = self.charts.is_some() && kinds[0] == kinds[1];
                 judge(&Candidates { sweeps: self.sweeps, kinds, slots, symmetric }, &mut kept);
             }
-            kept
+            let bytes = PAIR_BYTES * kept.len() as u64;
+            if lacks_room(taken.fetch_add(bytes, Ordering::Relaxed) + bytes) { Vec::new() } else { kept }
         };
         if leaves.len() <= TASK_SIZE {
             return task(&leaves);

@@ -53,6 +53,9 @@ pub enum SupplePaint {
     ActiveStress = 12,
     /// Multiplies the strength, from 0 to 1e12.
     Strength = 13,
+    /// How far a pinned vertex may stray from its target before the pin acts, in metres. With all vertices
+    /// pinned to a skinned pose, it bounds their distance from that.
+    MaxDistance = 20,
 }
 mirror!(SupplePaint = Paint {
     Young(Paint::Young),
@@ -66,6 +69,7 @@ mirror!(SupplePaint = Paint {
     HoldFade(Paint::HoldFade),
     ActiveStress(Paint::ActiveStress),
     Strength(Paint::Strength),
+    MaxDistance(Paint::MaxDistance),
 });
 
 /// How a mesh becomes a body.
@@ -222,6 +226,32 @@ pub unsafe extern "C" fn supple_body_get_positions(
     positions: SuppleOutput,
 ) -> SuppleStatus {
     inspect(solver, |state| positions.write("positions", &state.solver.positions(BodyId(body))?))
+}
+
+/// Writes the unit normal at each vertex: smooth across welded ones, outward where the surface is closed, and
+/// zero for a vertex that is on no face.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn supple_body_get_normals(
+    solver: *const SuppleSolver,
+    body: SuppleBodyId,
+    normals: SuppleOutput,
+) -> SuppleStatus {
+    inspect(solver, |state| normals.write("normals", &state.solver.normals(BodyId(body))?))
+}
+
+/// Gives the lowest and the highest corner of the box around the body's vertices.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn supple_body_get_bounds(
+    solver: *const SuppleSolver,
+    body: SuppleBodyId,
+    low: *mut SuppleVec3,
+    high: *mut SuppleVec3,
+) -> SuppleStatus {
+    inspect(solver, |state| {
+        let (corners, found) = ([slot("low", low)?, slot("high", high)?], state.solver.bounds(BodyId(body))?);
+        corners.into_iter().zip(found).for_each(|(corner, point)| _ = corner.write(point.into()));
+        Ok(())
+    })
 }
 
 /// Writes the velocity of each vertex, in m/s.

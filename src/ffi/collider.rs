@@ -1,17 +1,16 @@
 //! Colliders
 //!
-//! A collider pushes bodies and is not pushed. It has a shape, and a transform of that shape which starts
-//! as the identity. To couple one with a rigid body of yours, make its shape about the centre of mass,
-//! move it before each step, and apply its load after.
+//! A collider pushes bodies, and is not pushed unless it is given a mass. It has a shape, and a transform of
+//! that shape which starts as the identity.
 
 use libc::c_char;
 
-use super::boundary::{Options, Outcome, borrow, guard, slot, text, write_sized};
+use super::boundary::{Options, Outcome, attempt, borrow, guard, slot, text, write_sized};
 use super::mesh::SuppleMesh;
 use super::solver::{SuppleSolver, change, inspect};
 use super::status::SuppleStatus;
 use super::values::{SuppleColliderId, SuppleInput, SuppleVec3};
-use crate::{ColliderId, ColliderOptions, Shape, Transform};
+use crate::{ColliderId, ColliderOptions, Dynamics, Shape, Transform};
 
 /// What a collider has besides its shape.
 #[repr(C)]
@@ -63,6 +62,58 @@ pub struct SuppleLoad {
     pub force: SuppleVec3,
     /// In newton metres, about the translation of the collider's transform.
     pub torque: SuppleVec3,
+    /// Those two times the step, in N s and N m s.
+    pub impulse: SuppleVec3,
+    pub angular_impulse: SuppleVec3,
+}
+
+/// A rigid body of yours, as it is at the start of a step. Its centre of mass is the origin of its collider's
+/// shape, and its principal axes are the shape's.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct SuppleDynamics {
+    pub size: usize,
+    /// In kg.
+    pub mass: f64,
+    /// The moments about those axes, in kg m^2.
+    pub inertia: SuppleVec3,
+    /// A rotation and a translation.
+    pub transform: SuppleTransform,
+    /// In m/s.
+    pub velocity: SuppleVec3,
+    /// About the world's axes, in rad/s.
+    pub angular_velocity: SuppleVec3,
+}
+
+// SAFETY: the size comes first, and the rest is numbers.
+unsafe impl Options for SuppleDynamics {
+    const NAME: &str = "dynamics";
+
+    fn defaults() -> Self {
+        let Dynamics { mass, inertia, transform, velocity, angular_velocity } = Dynamics::default();
+        let [x_axis, y_axis, z_axis, translation] =
+            [0, 1, 2, 3].map(|it| transform.map(|row| row[it]).into());
+        Self {
+            size: size_of::<Self>(),
+            mass,
+            inertia: inertia.into(),
+            transform: SuppleTransform { x_axis, y_axis, z_axis, translation },
+            velocity: velocity.into(),
+            angular_velocity: angular_velocity.into(),
+        }
+    }
+}
+
+impl From<SuppleDynamics> for Dynamics {
+    fn from(dynamics: SuppleDynamics) -> Self {
+        Self {
+            mass: dynamics.mass,
+            inertia: dynamics.inertia.into(),
+            transform: dynamics.transform.into(),
+            velocity: dynamics.velocity.into(),
+            angular_velocity: dynamics.angular_velocity.into(),
+        }
+    }
 }
 
 unsafe fn add(
@@ -111,6 +162,47 @@ pub unsafe extern "C" fn supple_collider_add_sphere(
     collider: *mut SuppleColliderId,
 ) -> SuppleStatus {
     add(solver, Ok(Shape::Sphere { center: center.into(), radius }), options, collider)
+}
+
+/// Adds all within `radius` of a segment, in metres, and gives its id. `options` may be NULL for the defaults.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn supple_collider_add_capsule(
+    solver: *mut SuppleSolver,
+    from: SuppleVec3,
+    to: SuppleVec3,
+    radius: f64,
+    options: *const SuppleColliderOptions,
+    collider: *mut SuppleColliderId,
+) -> SuppleStatus {
+    add(solver, Ok(Shape::Capsule { from: from.into(), to: to.into(), radius }), options, collider)
+}
+
+/// Adds a box along the axes, and gives its id. `sides` are its lengths, in metres. `options` may be NULL for
+/// the defaults.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn supple_collider_add_box(
+    solver: *mut SuppleSolver,
+    center: SuppleVec3,
+    sides: SuppleVec3,
+    options: *const SuppleColliderOptions,
+    collider: *mut SuppleColliderId,
+) -> SuppleStatus {
+    add(solver, Ok(Shape::Box { center: center.into(), size: sides.into() }), options, collider)
+}
+
+/// Adds the convex hull of up to 10,000 `points` that do not all lie in one plane, and gives its id. `options`
+/// may be NULL for the defaults.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn supple_collider_add_convex(
+    solver: *mut SuppleSolver,
+    points: SuppleInput,
+    options: *const SuppleColliderOptions,
+    collider: *mut SuppleColliderId,
+) -> SuppleStatus {
+    match attempt(|| points.read("points")) {
+        Ok(points) => add(solver, Ok(Shape::Convex(&points)), options, collider),
+        Err(failure) => add(solver, Err(failure), options, collider),
+    }
 }
 
 /// Adds the faces of `mesh`, or the boundary of its tetrahedra, and gives their id. They may be open or
@@ -187,6 +279,29 @@ pub unsafe extern "C" fn supple_collider_deform(
     })
 }
 
+/// Fills `dynamics` with a mass and moments of 1, at rest at the origin. `size` is its sizeof.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn supple_dynamics_init(dynamics: *mut SuppleDynamics, size: usize) -> SuppleStatus {
+    guard(|| SuppleDynamics::defaults().write(dynamics, size))
+}
+
+/// Couples the collider with a rigid body of yours, or with NULL ends that. Call it before each step, apply the
+/// impulses of the collider's load after, and then step your own bodies by as long.
+///
+/// The collider falls, and bodies push it within the solve. While a body is near, its load is all that
+/// pushed it, other colliders included. What may touch it takes one substep. It cannot be a plane or deformed.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn supple_collider_set_dynamics(
+    solver: *mut SuppleSolver,
+    collider: SuppleColliderId,
+    dynamics: *const SuppleDynamics,
+) -> SuppleStatus {
+    change(solver, |state| {
+        let given = (!dynamics.is_null()).then(|| SuppleDynamics::read_or_default(dynamics)).transpose()?;
+        Ok(state.solver.set_collider_dynamics(ColliderId(collider), given.map(Dynamics::from).as_ref())?)
+    })
+}
+
 /// Fills `load` with the force and torque that bodies put on the collider. `size` is its sizeof.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn supple_collider_get_load(
@@ -197,6 +312,8 @@ pub unsafe extern "C" fn supple_collider_get_load(
 ) -> SuppleStatus {
     inspect(solver, |state| {
         let found = state.solver.collider_load(ColliderId(collider))?;
-        write_sized("load", load, size, SuppleLoad { force: found.force.into(), torque: found.torque.into() })
+        let [force, torque, impulse, angular_impulse] =
+            [found.force, found.torque, found.impulse, found.angular_impulse].map(Into::into);
+        write_sized("load", load, size, SuppleLoad { force, torque, impulse, angular_impulse })
     })
 }

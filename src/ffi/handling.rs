@@ -6,7 +6,7 @@ use super::arrays::read_vertices;
 use super::boundary::{Options, Outcome, guard, write_sized};
 use super::solver::{SuppleSolver, change, inspect};
 use super::status::SuppleStatus;
-use super::values::{SuppleBodyId, SuppleInput, SuppleVec3};
+use super::values::{SuppleBodyId, SuppleInput, SuppleOutput, SuppleVec3};
 use crate::{BodyId, Pin, Seam};
 
 /// Where a ray meets a body.
@@ -151,6 +151,17 @@ pub unsafe extern "C" fn supple_body_move_pins(
         let targets = targets.per_vertex("targets", count)?.read("targets")?;
         Ok(state.solver.move_pins(BodyId(body), &read_vertices("vertices", vertices, count)?, &targets)?)
     })
+}
+
+/// Writes for each vertex the mean force that the body put on its pin in the last step, in newtons. Of pinned
+/// vertices that are welded together, one has it all.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn supple_body_get_pin_reactions(
+    solver: *const SuppleSolver,
+    body: SuppleBodyId,
+    forces: SuppleOutput,
+) -> SuppleStatus {
+    inspect(solver, |state| forces.write("forces", &state.solver.pin_reactions(BodyId(body))?))
 }
 
 /// Sews two bodies together, or one to itself. `pairs` has two indices for each of `pair_count`

@@ -61,6 +61,8 @@ mod attachment;
 
 mod collider;
 
+mod objects;
+
 mod pc2;
 
 mod usd;

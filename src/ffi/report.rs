@@ -15,7 +15,7 @@ use crate::{BreakKind, Error, WarningKind};
 #[repr(C)]
 #[derive(Clone, Copy)]
 pub struct SuppleStatistics {
-    /// Whether every substep met the tolerance.
+    /// Whether every substep met the tolerance. In realtime there is none to miss.
     pub converged: bool,
     /// Parts into which the step was cut.
     pub substeps: u32,

@@ -143,6 +143,9 @@ pub struct SuppleSettings {
     pub inner_iterations: u32,
     /// Threads to work on. 1 starts no thread, and works on yours. 0, the default, is one for each core.
     pub threads: u32,
+    /// If not 0, each step does a small, fixed amount of work, for games. That gives up accuracy, and
+    /// `method` and `tolerance` with it.
+    pub realtime: u64,
 }
 
 // SAFETY: the size comes first, and the rest is numbers.
@@ -167,6 +170,7 @@ impl From<&Settings> for SuppleSettings {
             max_iterations: settings.max_iterations,
             inner_iterations: settings.inner_iterations,
             threads: settings.threads.unwrap_or(0),
+            realtime: settings.realtime.into(),
         }
     }
 }
@@ -182,6 +186,7 @@ impl SuppleSettings {
             substeps: (self.substeps > 0).then_some(self.substeps),
             max_iterations: self.max_iterations,
             inner_iterations: self.inner_iterations,
+            realtime: self.realtime != 0,
             threads: (self.threads > 0).then_some(self.threads),
         })
     }

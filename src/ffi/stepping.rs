@@ -92,6 +92,19 @@ pub unsafe extern "C" fn supple_solver_cancel(solver: *const SuppleSolver) -> Su
     })
 }
 
+/// Makes a step fail with SUPPLE_TOO_LARGE if it would need more than so many `bytes`, by an estimate from
+/// its elements, its contacts and its factors. With 0, as at the start, there is no limit.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn supple_solver_set_memory_limit(
+    solver: *mut SuppleSolver,
+    bytes: u64,
+) -> SuppleStatus {
+    change(solver, |state| {
+        state.solver.set_memory_limit((bytes > 0).then_some(bytes));
+        Ok(())
+    })
+}
+
 /// A share in a solver's work.
 pub struct SuppleJob(Job);
 

@@ -14,6 +14,9 @@ pub type SuppleBodyId = u32;
 /// Names a collider of one solver.
 pub type SuppleColliderId = u32;
 
+/// Names either.
+pub type SuppleObjectId = u32;
+
 /// A point or a direction.
 #[repr(C)]
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

@@ -1,7 +1,10 @@
 //! Small geometric tools that meshes, bodies, contact and the step share.
 
 mod bounds;
+mod convex;
 mod moments;
+mod padded;
+mod ray;
 mod rotation;
 mod sets;
 
@@ -10,6 +13,9 @@ pub(crate) use self::moments::Moments;
 pub(crate) use self::rotation::{best_rotation, edge_covariances, make_best_rotations};
 pub(crate) use self::sets::DisjointSets;
 use crate::Vec3;
+pub(crate) use convex::convex_hull;
+pub(crate) use padded::{Padded, push, weighted};
+pub(crate) use ray::{Meeting, Ray};
 
 /// The point a `fraction` of the way along. It is exact at both ends, and where they are the same.
 pub(crate) fn between(from: Vec3, to: Vec3, fraction: f64) -> Vec3 {

@@ -70,6 +70,12 @@ impl Layout {
         }
     }
 
+    /// Of the mesh's faces, with `moments` that the caller knows.
+    pub(crate) fn with_moments(mesh: &Mesh, moments: Moments) -> Result<Self> {
+        let Simplices { sites, cells } = cells::triangles(mesh, "a rigid body")?;
+        Ok(Self::affine(mesh, &sites, cells, moments))
+    }
+
     /// Of the material in its tetrahedra.
     fn moments(&self) -> Moments {
         let Cells::Tetrahedra { corners, shares } = &self.cells else { return Moments::default() };

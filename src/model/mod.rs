@@ -12,6 +12,7 @@ mod parting;
 mod rotations;
 mod seating;
 mod source;
+mod stand_in;
 mod statics;
 mod stitch;
 mod supports;
@@ -19,7 +20,8 @@ mod supports;
 pub(crate) use balance::balance;
 pub use body::Paint;
 pub(crate) use body::{
-    Anchor, Body, Bond, Controls, Directors, Fastening, Hold, Holding, Paints, Place, Seat, Subset,
+    Anchor, Body, Bond, Controls, Directors, Edge, Fastening, Fold, Hold, Holding, Paints, Place, Seat,
+    Subset, Web,
 };
 pub(crate) use collider::{Collider, Form, Origin, Pose, Vertices, linear_part};
 pub(crate) use cracks::crack;

@@ -1,10 +1,11 @@
 //! What bears a body's weight: its pins and its attachments to colliders, and for a piece that has neither, the
 //! bodies that it is joined to and the colliders under it.
 
-use super::collider::{Collider, Form, linear_part};
+use super::collider::{Collider, Form};
 use super::{Body, Stitch};
 use crate::Vec3;
-use crate::geometry::direction;
+use crate::detect::closest;
+use crate::geometry::{between, direction};
 use crate::mesh::{Blend, Locator};
 
 /// A body stands on what is within this share of its size, and slopes by less than the angle of this cosine.
@@ -29,7 +30,12 @@ pub(crate) fn joined_points(body: &Body, bodies: &[Body], stitches: &[Stitch]) -
 
 /// The pins of a prepared body, and its attachments to colliders.
 fn grounded(body: &Body) -> impl Iterator<Item = Support> {
-    let pins = body.mechanics().anchors.iter().map(|anchor| (anchor.nodes, anchor.point, anchor.frequency));
+    let pins = body
+        .mechanics()
+        .anchors
+        .iter()
+        .filter(|anchor| anchor.slack == 0.0)
+        .map(|anchor| (anchor.nodes, anchor.point, anchor.frequency));
     let bonds = body.controls.bonds.iter().filter(|bond| !bond.is_to_body);
     let seats = bonds.flat_map(|bond| bond.seats.iter().map(|seat| (seat.nodes, seat.point, bond.frequency)));
     pins.chain(seats).map(|(nodes, point, frequency)| {
@@ -76,18 +82,19 @@ pub(crate) fn supports(
 type Clearance = (f64, Option<Vec3>);
 
 pub(super) fn outside(collider: &Collider) -> Box<dyn Fn(Vec3) -> Clearance + '_> {
-    let (points, linear) = (&collider.pose.points[0], linear_part(&collider.pose.transforms[0]));
+    let points = &collider.pose.points[0];
     let beyond = |from: Vec3, point: Vec3, radius: f64| {
         ((point - from).norm() - radius, (point - from).try_normalize(1e-6 * point.amax()))
     };
     match &collider.form {
-        Form::Plane(normal) => {
-            let normal = direction(linear.try_inverse().unwrap_or_default().transpose() * normal);
+        Form::Plane(_) => {
+            let normal = collider.normal(&collider.pose.transforms[0]).unwrap_or_default();
             Box::new(move |point| (normal.dot(&(point - points[0])), Some(normal)))
         }
-        Form::Sphere(radius) => {
-            let radius = radius * linear.determinant().abs().cbrt();
-            Box::new(move |point| beyond(points[0], point, radius))
+        Form::Round(_) => {
+            let (axis, radius) = (collider.axis(), collider.core(0.0));
+            let nearest = move |point| between(axis[0], axis[1], closest(&[point], &axis).weights[1][1]);
+            Box::new(move |point| beyond(nearest(point), point, radius))
         }
         Form::Mesh { triangles, .. } => {
             let locator = Locator::new(points, triangles);

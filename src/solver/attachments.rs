@@ -6,18 +6,18 @@ use super::Solver;
 use super::world::World;
 use crate::error::require;
 use crate::model::{Bond, Fastening, Posed, find_host};
-use crate::{Attachment, BodyId, Break, BreakKind, Error, Host, Result};
+use crate::{Attachment, BodyId, Break, BreakKind, Error, Object, Result};
 
 impl Solver {
     /// Fixes vertices, with the offsets that they have now, to the nearest places on another body or a collider. They
     /// turn with it and pull on it, and do not collide with it there. Two neighbours on a rod clamp it, twist included.
     /// A vertex that is attached to that host already is attached anew.
-    pub fn attach(&mut self, body: BodyId, to: impl Into<Host>, attachment: &Attachment) -> Result<()> {
+    pub fn attach(&mut self, body: BodyId, to: impl Into<Object>, attachment: &Attachment) -> Result<()> {
         self.attach_to_id(body, to.into().id(), attachment)
     }
 
     /// Lets go of those `vertices` that are attached to a host. The rest are passed over.
-    pub fn detach(&mut self, body: BodyId, from: impl Into<Host>, vertices: &[u32]) -> Result<()> {
+    pub fn detach(&mut self, body: BodyId, from: impl Into<Object>, vertices: &[u32]) -> Result<()> {
         self.detach_from_id(body, from.into().id(), vertices)
     }
 
@@ -96,6 +96,17 @@ impl World {
             self.reconsider_contact();
         }
         vertices
+    }
+
+    /// Seats anew what is attached to a collider that has gained or lost a stand-in.
+    pub(super) fn rehost(&mut self, id: u32) {
+        let is_to_body = matches!(self.host(id), Ok(Posed::Body(..)));
+        for index in 0..self.bodies.len() {
+            let bonds = self.bodies[index].controls.bonds.iter_mut();
+            bonds.filter(|bond| bond.host == id).for_each(|bond| bond.is_to_body = is_to_body);
+            self.reseat(index, |bond| bond.host == id);
+        }
+        self.track_sliders(|host| host == id);
     }
 
     /// Ends all attachments to a host.

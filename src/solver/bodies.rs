@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::Solver;
 use super::world::points;
 use crate::error::{require, require_finite};
+use crate::geometry::{Bounds, direction};
 use crate::memory::require_room_for_elements;
 use crate::mesh::{Cells, Layout};
 use crate::model::{Body, Source};
@@ -70,8 +71,8 @@ impl Solver {
         world.stitches.retain(|stitch| !stitch.bodies.contains(&body));
         world.release_from(body.0);
         world.dismiss(body.0);
-        self.warnings.retain(|warning| warning.body != body);
-        self.breaks.retain(|event| event.body != body);
+        self.account.warnings.retain(|warning| warning.body != body);
+        self.account.breaks.retain(|event| event.body != body);
         Ok(())
     }
 
@@ -123,6 +124,22 @@ impl Solver {
     pub fn positions(&self, body: BodyId) -> Result<Vec<Point>> {
         let (body, motion) = self.world.body(body)?;
         Ok(points(body.vertex_positions(&motion.now.positions)))
+    }
+
+    /// The lowest and the highest corner of the box around its vertices.
+    pub fn bounds(&self, body: BodyId) -> Result<[Point; 2]> {
+        let (body, motion) = self.world.body(body)?;
+        let Bounds { low, high } = Bounds::of(body.vertex_positions(&motion.now.positions));
+        Ok([low.into(), high.into()])
+    }
+
+    /// The unit normal at each vertex, smooth across welded ones, and outward where the surface is closed. It is zero
+    /// for a vertex that is on no face.
+    pub fn normals(&self, body: BodyId) -> Result<Vec<Point>> {
+        let (body, motion) = self.world.body(body)?;
+        let areas = body.surface_areas(&body.surface_points(&motion.now.positions));
+        let normal = |point: u32| direction(areas[point as usize].0);
+        Ok(points(body.layout.bindings.iter().map(|binding| binding.point.map_or(Vec3::zeros(), normal))))
     }
 
     /// The velocity of each vertex, in m/s.

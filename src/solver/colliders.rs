@@ -6,7 +6,7 @@ use crate::model::{Collider, Origin, Source};
 use crate::{ColliderId, ColliderOptions, Load, Point, Result, Shape, Transform};
 
 impl Solver {
-    /// Adds a collider, which pushes bodies and is not pushed.
+    /// Adds a collider, which pushes bodies and is not pushed, unless it is [given a mass](Self::set_collider_dynamics).
     pub fn add_collider(&mut self, shape: Shape, options: &ColliderOptions) -> Result<ColliderId> {
         let (id, options) = (ColliderId(self.world.next_id()?), options.clone());
         let collider = match shape {
@@ -19,12 +19,7 @@ impl Solver {
                     collider
                 })
             }
-            Shape::Plane { point, normal } => {
-                self.threads.run(move || Collider::new(id, Shape::Plane { point, normal }, &options))
-            }
-            Shape::Sphere { center, radius } => {
-                self.threads.run(move || Collider::new(id, Shape::Sphere { center, radius }, &options))
-            }
+            simple => Collider::new(id, simple, &options),
         };
         self.world.colliders.push(collider?);
         self.world.last_id = id.0;
@@ -35,6 +30,7 @@ impl Solver {
     /// Removes a collider.
     pub fn remove_collider(&mut self, collider: ColliderId) -> Result<()> {
         let removed = self.world.colliders.remove(self.world.collider_index(collider)?);
+        self.world.remove_stand_in(collider.0);
         self.world.removed.prune();
         self.world.removed.add_collider(removed);
         self.world.release_from(collider.0);
@@ -57,7 +53,7 @@ impl Solver {
     }
 
     /// Gives the transform of its shape that a collider reaches by the end of the next step. Each of its
-    /// points goes there on a straight line. A sphere stays round, with the volume that the transform gives it.
+    /// points goes there on a straight line. A sphere or a capsule stays round, with the volume that the transform gives it.
     pub fn move_collider(&mut self, collider: ColliderId, transform: &Transform) -> Result<()> {
         self.collider_mut(collider)?.aim(transform)
     }
@@ -68,7 +64,7 @@ impl Solver {
         own.aim(transform)?;
         if own.is_moving() {
             own.arrive();
-            self.world.displace(collider.0);
+            self.world.note_placed(self.world.collider_index(collider)?);
         }
         Ok(())
     }
@@ -80,6 +76,9 @@ impl Solver {
 
     /// What bodies did to a collider in the last step.
     pub fn collider_load(&self, collider: ColliderId) -> Result<Load> {
-        Ok(self.world.colliders[self.world.collider_index(collider)?].pose.load)
+        let Load { force, torque, .. } = self.world.colliders[self.world.collider_index(collider)?].pose.load;
+        let [impulse, angular_impulse] =
+            [force, torque].map(|it| it.map(|part| part * self.world.last_seconds));
+        Ok(Load { force, torque, impulse, angular_impulse })
     }
 }

@@ -141,19 +141,48 @@ impl Solver {
 
     /// Adds pins. A vertex that is already pinned takes the new strength.
     pub fn pin(&mut self, body: BodyId, pins: &[Pin]) -> Result<()> {
-        let kept = self.world.body(body)?.0.controls.pins.clone();
-        self.replace_pins(body, kept, pins)
+        let holds = self.holds_of(body, pins)?;
+        self.edit_pins(body, holds.into_iter().map(|(vertex, hold)| (vertex, Some(hold))))
     }
 
     /// Makes these the body's only pins, so that a caller can list those of each frame and need not track
     /// which have come or gone. Where a vertex is listed more than once, the last pin has it.
     pub fn set_pins(&mut self, body: BodyId, pins: &[Pin]) -> Result<()> {
-        self.replace_pins(body, BTreeMap::new(), pins)
+        let holds = self.holds_of(body, pins)?;
+        let kept = &self.world.body(body)?.0.controls.pins;
+        let gone: Vec<_> = kept.keys().filter(|it| !holds.contains_key(it)).map(|&it| (it, None)).collect();
+        self.edit_pins(body, holds.into_iter().map(|(vertex, hold)| (vertex, Some(hold))).chain(gone))
     }
 
-    fn replace_pins(&mut self, body: BodyId, mut holds: BTreeMap<u32, Hold>, pins: &[Pin]) -> Result<()> {
-        let (own, motion) = self.world.body(body)?;
+    /// Sets or removes the hold of each of these vertices, in a time that does not grow with the others.
+    fn edit_pins(
+        &mut self,
+        body: BodyId,
+        edits: impl IntoIterator<Item = (u32, Option<Hold>)>,
+    ) -> Result<()> {
+        let index = self.world.body_index(body)?;
+        let (controls, mut is_changed, mut only_moved) =
+            (&mut self.world.bodies[index].controls, false, true);
+        for (vertex, new) in edits {
+            let old = match new {
+                Some(hold) => controls.pins.insert(vertex, hold),
+                None => controls.pins.remove(&vertex),
+            };
+            is_changed |= old != new;
+            only_moved &= old.map(|hold| hold.frequency) == new.map(|hold| hold.frequency);
+        }
+        controls.revision = controls.revision.wrapping_add(u64::from(!only_moved));
+        if is_changed { self.world.disturb(body).map(drop) } else { Ok(()) }
+    }
+
+    fn holds_of(&self, body: BodyId, pins: &[Pin]) -> Result<BTreeMap<u32, Hold>> {
+        let ((own, motion), mut holds) = (self.world.body(body)?, BTreeMap::new());
         let positions = LazyCell::new(|| own.vertex_positions(&motion.now.positions));
+        // Only a stray vertex needs all the others to be placed.
+        let position = |vertex: usize| match &own.layout.bindings[vertex] {
+            binding if binding.offset == Vec3::zeros() => binding.blend.of(&motion.now.positions),
+            _ => positions[vertex],
+        };
         for &Pin { vertex, frequency, target } in pins {
             own.check_vertex(vertex)?;
             frequency
@@ -161,25 +190,18 @@ impl Solver {
             target.map_or(Ok(()), |to| require_finite(format_args!("the target of vertex {vertex}"), &to))?;
             let [from, to] = match own.controls.pins.get(&vertex) {
                 Some(hold) => [hold.from, hold.to],
-                None => [positions[vertex as usize]; 2],
+                None => [position(vertex as usize); 2],
             };
             holds.insert(vertex, Hold { frequency, from, to: target.map_or(to, Vec3::from) });
         }
-        let strength = |(&vertex, hold): (&u32, &Hold)| (vertex, hold.frequency);
-        let only_moved = holds.iter().map(strength).eq(own.controls.pins.iter().map(strength));
-        let affects = if only_moved { Affects::Loads } else { Affects::Mechanics };
-        self.set_control(body, affects, |controls| &mut controls.pins, holds)
+        Ok(holds)
     }
 
     /// Lets vertices go. Those that are not pinned are passed over.
     pub fn unpin(&mut self, body: BodyId, vertices: &[u32]) -> Result<()> {
         let (own, _) = self.world.body(body)?;
-        let mut holds = own.controls.pins.clone();
-        for &vertex in vertices {
-            own.check_vertex(vertex)?;
-            holds.remove(&vertex);
-        }
-        self.set_control(body, Affects::Mechanics, |controls| &mut controls.pins, holds)
+        vertices.iter().try_for_each(|&vertex| own.check_vertex(vertex))?;
+        self.edit_pins(body, vertices.iter().map(|&vertex| (vertex, None)))
     }
 
     /// Gives pinned vertices the targets that they reach, at a steady speed, by the end of the next step.
@@ -191,7 +213,7 @@ impl Solver {
             targets.len(),
             format_args!("{}, one for each vertex listed", vertices.len()),
         )?;
-        let mut holds = own.controls.pins.clone();
+        let mut edits = Vec::with_capacity(vertices.len());
         for (vertex, target) in vertices.iter().zip(vectors("targets", targets)?) {
             let unpinned = || {
                 Error::InvalidArgument(format!(
@@ -199,9 +221,12 @@ impl Solver {
                     own.name
                 ))
             };
-            holds.get_mut(vertex).ok_or_else(unpinned)?.to = target;
+            edits.push((
+                *vertex,
+                Some(Hold { to: target, ..*own.controls.pins.get(vertex).ok_or_else(unpinned)? }),
+            ));
         }
-        self.set_control(body, Affects::Loads, |controls| &mut controls.pins, holds)
+        self.edit_pins(body, edits)
     }
 
     /// [`Self::sew`] with these pairs of vertices, and the defaults.

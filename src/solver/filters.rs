@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::Solver;
 use crate::model::check_margin;
-use crate::{BodyId, ColliderId, Error, Result};
+use crate::{BodyId, ColliderId, Error, Filter, Object, Result};
 
 impl Solver {
     /// Adds clearance to the body's surface, in metres, which changes no mass or stiffness. Two that touch stay
@@ -49,6 +49,19 @@ impl Solver {
         if *ignored != ids {
             *ignored = ids;
             self.world.displace(body.0);
+        }
+        Ok(())
+    }
+
+    /// Says by bits what a body or a collider is, and what it collides with.
+    pub fn set_filter(&mut self, object: impl Into<Object>, filter: Filter) -> Result<()> {
+        let (object, world) = (object.into(), &mut self.world);
+        let own = match object {
+            Object::Body(id) => world.body_index(id).map(|it| &mut world.bodies[it].controls.filter),
+            Object::Collider(id) => world.collider_index(id).map(|it| &mut world.colliders[it].pose.filter),
+        };
+        if std::mem::replace(own?, filter) != filter {
+            world.displace(object.id());
         }
         Ok(())
     }

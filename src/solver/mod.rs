@@ -5,20 +5,24 @@ mod bodies;
 mod breaks;
 mod colliders;
 mod controls;
+mod coupling;
 mod filters;
 mod jobs;
+mod jumps;
+mod objects;
 mod picking;
 mod preparation;
 mod removed;
 mod snapshot;
 mod stepping;
 mod threads;
+mod touches;
 mod warnings;
 mod world;
 
 pub use jobs::Job;
-use stepping::Background;
 pub use stepping::RunningStep;
+use stepping::{Account, Background};
 use threads::Threads;
 use world::World;
 
@@ -30,8 +34,9 @@ pub struct Solver {
     world: World,
     threads: Threads,
     background: Option<Background>,
-    warnings: Vec<Warning>,
-    breaks: Vec<Break>,
+    memory_limit: Option<u64>,
+    /// Of the last step.
+    account: Account,
 }
 
 impl Solver {
@@ -43,8 +48,8 @@ impl Solver {
             world,
             threads: Threads::new(settings.threads, None, Canceller::default())?,
             background: None,
-            warnings: Vec::new(),
-            breaks: Vec::new(),
+            memory_limit: None,
+            account: Account::default(),
         })
     }
 
@@ -66,12 +71,12 @@ impl Solver {
 
     /// What the last step could not satisfy.
     pub fn warnings(&self) -> &[Warning] {
-        &self.warnings
+        &self.account.warnings
     }
 
     /// What broke in the last step.
     pub fn breaks(&self) -> &[Break] {
-        &self.breaks
+        &self.account.breaks
     }
 }
 

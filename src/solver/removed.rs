@@ -9,7 +9,7 @@ pub(super) struct Removed {
     pub colliders: Vec<Collider>,
 }
 
-/// Planes and spheres have none: a snapshot holds them whole.
+/// Simple shapes have none: a snapshot holds them whole.
 fn source(collider: &Collider) -> Option<&Source> {
     if let Origin::Mesh(source) = &collider.origin { Some(source) } else { None }
 }

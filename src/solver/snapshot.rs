@@ -19,10 +19,12 @@ impl Solver {
             settings: settings.clone(),
             time: state.time,
             last_id: *last_id,
-            bodies: bodies.iter().zip(&state.motions).map(body).collect(),
+            bodies: bodies.iter().zip(&state.motions).filter(|it| !it.0.stands_in).map(body).collect(),
             colliders: colliders.iter().map(record::Collider::of).collect(),
             attachments: bodies.iter().flat_map(record::Attachment::all_of).collect(),
             stitches: stitches.iter().map(record::Stitch::of).collect(),
+            last_seconds: self.world.last_seconds,
+            touching: self.world.touching.iter().copied().collect(),
         };
         let revisions = bodies.iter().map(|body| body.controls.revision).collect();
         store::write(&record, &Warm { state: state.clone(), start: warm.clone(), revisions })
@@ -39,8 +41,7 @@ impl Solver {
         self.threads.run_on(&mut self.world, move |world| {
             world.restored(stored).map(|new| world.replace_with(new))
         })?;
-        self.warnings.clear();
-        self.breaks.clear();
+        self.account = Default::default();
         Ok(())
     }
 }
@@ -73,6 +74,8 @@ impl World {
             settings: Settings { threads: self.settings.threads, ..record.settings },
             state: State { time: record.time, ..State::default() },
             last_id: record.last_id,
+            last_seconds: record.last_seconds,
+            touching: record.touching.into_iter().collect(),
             ..Self::default()
         };
         let mut is_refilled = false;
@@ -85,7 +88,12 @@ impl World {
         }
         for record in record.colliders {
             let like = self.collider_like(&record).ok_or_else(|| missing(&record.name))?;
-            new.colliders.push(record.restore(like)?);
+            let collider = record.restore(like)?;
+            new.colliders.push(collider.clone());
+            if collider.pose.dynamics.is_some() {
+                let name = collider.name.clone();
+                require_sound(new.renew_collider(new.colliders.len() - 1, collider).is_ok(), &name)?;
+            }
         }
         new.stitches =
             record.stitches.into_iter().map(|it| it.restore(&new.bodies)).collect::<Result<_>>()?;
@@ -97,7 +105,7 @@ impl World {
         }
         let mut ignored = new.bodies.iter().flat_map(|body| &body.controls.ignored);
         require_sound(ignored.all(|&id| new.has(id)), "what its bodies ignore")?;
-        require_sound(new.state.time.is_finite(), "the time")?;
+        require_sound((new.state.time + new.last_seconds).is_finite(), "the time")?;
 
         if let Some(warm) = warm.filter(|_| !is_refilled) {
             require_sound(warm.is_sound(&new.bodies, &new.colliders), "the warm start")?;
@@ -115,7 +123,7 @@ impl World {
         let same_id =
             self.bodies.binary_search_by_key(&record.id, |body| body.id.0).map(|at| &self.bodies[at]);
         let known = same_id.into_iter().chain(&self.removed.bodies).chain(&self.bodies);
-        let mut alike = known.filter(|body| record.is_like(body));
+        let mut alike = known.filter(|body| !body.stands_in && record.is_like(body));
         alike.clone().find(|body| body.fingerprint == record.fingerprint).or_else(|| alike.next())
     }
 

@@ -8,13 +8,17 @@ use super::threads::{JobSystem, Threads, lend};
 use super::world::World;
 use super::{Solver, warnings};
 use crate::error::{require, require_within};
-use crate::{Break, Canceller, Result, Statistics, Warning};
+use crate::step::Reactions;
+use crate::{Break, Canceller, Result, Statistics, Touch, Warning};
 
 /// What a step tells.
+#[derive(Default)]
 pub(super) struct Account {
-    statistics: Statistics,
-    warnings: Vec<Warning>,
-    breaks: Vec<Break>,
+    pub statistics: Statistics,
+    pub warnings: Vec<Warning>,
+    pub breaks: Vec<Break>,
+    pub touches: Vec<Touch>,
+    pub reactions: Reactions,
 }
 
 /// A step that [`Solver::start_step`] began. It has the solver's world until [`Solver::wait_step`].
@@ -66,30 +70,35 @@ impl Solver {
         if seconds != 0.0 {
             require_within("the time step", seconds, 1e-9, 1e6, "s")?;
         }
-        let canceller = self.canceller();
+        let (canceller, limit) = (self.canceller(), self.memory_limit.unwrap_or(u64::MAX));
         Ok(move |world: &mut World| {
             if seconds == 0.0 {
                 let statistics = Statistics { converged: true, ..Statistics::default() };
-                return canceller
-                    .guard(|| Ok(Account { statistics, warnings: Vec::new(), breaks: Vec::new() }));
+                return canceller.guard(0, || Ok(Account { statistics, ..Account::default() }));
             }
             let start = Instant::now();
-            let (statistics, trouble) = world.step(seconds, &canceller)?;
+            let (statistics, trouble, reactions) = world.step(seconds, &canceller, limit)?;
+            let touches = world.note_touches(&reactions, seconds);
             let (warnings, breaks) = (warnings::describe(world, &trouble), world.apply_breaks());
             let statistics = Statistics { seconds: start.elapsed().as_secs_f64(), ..statistics };
-            Ok(Account { statistics, warnings, breaks })
+            Ok(Account { statistics, warnings, breaks, touches, reactions })
         })
     }
 
     fn keep(&mut self, stepped: Result<Account>) -> Result<Statistics> {
-        let Account { statistics, warnings, breaks } = stepped?;
-        (self.warnings, self.breaks) = (warnings, breaks);
-        Ok(statistics)
+        self.account = stepped?;
+        Ok(self.account.statistics)
     }
 
     /// A handle that cancels steps.
     pub fn canceller(&self) -> Canceller {
         self.threads.canceller.clone()
+    }
+
+    /// Makes a step fail with [`Error::TooLarge`](crate::Error::TooLarge) if it would need more than so many `bytes`,
+    /// by an estimate from its elements, its contacts and its factors. It starts with no limit.
+    pub fn set_memory_limit(&mut self, bytes: Option<u64>) {
+        self.memory_limit = bytes;
     }
 
     /// Ends the solver's own threads, and has it work on yours. For each step, and each other call that takes long,

@@ -12,6 +12,7 @@ use nalgebra::Matrix3;
 
 use super::member::Member;
 use super::slider::{Guide, Slider};
+use super::springs::Spring;
 use super::warm_start::Pushes;
 use crate::Vec3;
 use crate::geometry::{direction, outer};
@@ -71,6 +72,8 @@ impl<'a> Attachments<'a> {
             for (number, bond) in member.body.controls.bonds.iter().enumerate() {
                 let host = match members.binary_search_by_key(&bond.host, |it| it.body.id.0) {
                     Ok(other) => Host::Member(other),
+                    // That body is turned off.
+                    Err(_) if bond.is_to_body => continue,
                     Err(_) => Host::Collider(&colliders[colliders.partition_point(|it| it.id.0 < bond.host)]),
                 };
                 for seat in &bond.seats {
@@ -140,6 +143,27 @@ impl<'a> Attachments<'a> {
 
     pub fn slide(&self) -> bool {
         self.ties.iter().any(|tie| tie.slider.is_some())
+    }
+
+    /// Those to colliders as plain springs, for cloth that is swept and has no others.
+    pub fn as_springs(&self, members: &[Member]) -> impl Iterator<Item = Spring> {
+        self.ties.iter().filter_map(|&Tie { member, host, seat, stiffness: [stiffness, _], .. }| {
+            let Host::Collider(collider) = host else { return None };
+            let poses = self.fractions.map(|fraction| Posed::Collider(collider, Some(fraction)));
+            let targets = poses.map(|it| it.position(&seat.place) + it.axes(&seat.place) * seat.offset);
+            Some(Spring {
+                nodes: seat.nodes,
+                slack: 0.0,
+                first: members[member].nodes.start,
+                targets,
+                stiffness,
+            })
+        })
+    }
+
+    /// Notes the forces that those have had.
+    pub fn keep_forces(&mut self, forces: impl Iterator<Item = Vec3>) {
+        self.ties.iter_mut().zip(forces).for_each(|(tie, force)| tie.force = force);
     }
 
     fn ties_of(&self, member: usize) -> &[Tie<'a>] {

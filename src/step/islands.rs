@@ -78,7 +78,10 @@ fn group(
     colliders: &[(&Collider, Bounds)],
     partition: &mut DisjointSets,
 ) -> Vec<Island> {
-    let ignores = |one: usize, other: usize| bodies[one].controls.ignored.contains(&bodies[other].id.0);
+    let ignores = |one: usize, other: usize| {
+        let (own, other) = (&bodies[one].controls, bodies[other]);
+        own.ignored.contains(&other.id.0) || !own.filter.admits(other.controls.filter)
+    };
     for [a, b] in Bounds::overlapping(reaches).into_iter().filter(|&[a, b]| !ignores(a, b) && !ignores(b, a))
     {
         partition.join(a as u32, b as u32);

@@ -1,4 +1,4 @@
-//! Forces other than elasticity and contact: springs, drag and pressure.
+//! Forces other than elasticity, pins and contact: grabs, stitches, drag and pressure.
 
 use std::f64::consts::TAU;
 
@@ -7,6 +7,7 @@ use nalgebra::Matrix3;
 use super::attachments::Attachments;
 use super::member::Member;
 use super::sewing::{Sewing, Side};
+use super::springs::{FIRMNESS, local_stiffness};
 use super::track::Track;
 use super::{Scene, Span};
 use crate::geometry::{area_vector, direction};
@@ -15,8 +16,6 @@ use crate::mesh::Blend;
 use crate::{Kind, Vec3};
 
 const AIR_DENSITY: f64 = 1.2;
-/// A stitch, an attachment or a hard pin between nodes, is a spring this many times stiffer than the material around it.
-const FIRMNESS: f64 = 100.0;
 /// A grab would swing the whole body at this rate, in Hz, if the material can pass on such a pull.
 const GRAB_FREQUENCY: f64 = 6.0;
 /// Pressure fades once the surface has grown by this factor. Rubber bursts before, and would grow without end.
@@ -70,20 +69,6 @@ pub(super) struct Loads<'a> {
     pub attachments: Attachments<'a>,
 }
 
-/// The stiffness of the material and the inertia around a point.
-fn local_stiffness(member: &Member, blend: &Blend, typical: f64) -> f64 {
-    let (mechanics, lag) = (member.body.mechanics(), member.history.lag);
-    let own = |node: u32| {
-        mechanics.stiffness[node as usize] + 100.0 * mechanics.masses[node as usize] / (lag * lag)
-    };
-    // A lattice's outermost nodes hold almost no material, and are no measure of it.
-    blend
-        .terms()
-        .map(|(node, weight)| weight.abs() * own(node))
-        .sum::<f64>()
-        .max(if blend.sole_node().is_some() { 0.0 } else { typical })
-}
-
 /// Where the integrator would find a point at rest.
 fn base_position(member: &Member, blend: &Blend) -> Vec3 {
     blend.terms().map(|(node, weight)| member.history.base_position(node as usize) * weight).sum()
@@ -97,7 +82,7 @@ impl<'a> Loads<'a> {
         };
         let typical: Vec<_> = members.iter().map(mean).collect();
         for (member, &typical) in members.iter().zip(&typical) {
-            loads.add_pins(member, span, typical);
+            loads.add_grab(member, typical);
             loads.add_drags(member, scene.settings.wind.into());
         }
         members.iter().enumerate().for_each(|(index, member)| loads.sewing.add_lips(index, member));
@@ -127,16 +112,8 @@ impl<'a> Loads<'a> {
         loads
     }
 
-    fn add_pins(&mut self, member: &Member, span: Span, typical: f64) {
+    fn add_grab(&mut self, member: &Member, typical: f64) {
         let (body, mechanics) = (member.body, member.body.mechanics());
-        for anchor in mechanics.anchors.iter().filter(|anchor| anchor.fixed_node().is_none()) {
-            let mass = mechanics.mass_at(anchor.point, &anchor.nodes);
-            let firmest = FIRMNESS * local_stiffness(member, &anchor.nodes, typical);
-            let stiffness =
-                anchor.frequency.map_or(firmest, |frequency| firmest.min(mass * (TAU * frequency).powi(2)));
-            let target = anchor.target(&body.controls.pins, span.fractions[1]);
-            self.springs.push(Spring { end: End::new(member, anchor.nodes), target, stiffness });
-        }
         if let Some((vertex, target)) = body.controls.grab {
             let blend = body.layout.bindings[vertex as usize].blend;
             let swing = mechanics.masses[..body.nodes()].iter().sum::<f64>() * (TAU * GRAB_FREQUENCY).powi(2);
@@ -156,16 +133,32 @@ impl<'a> Loads<'a> {
             return;
         }
         let points = body.surface_points(&history.now.positions);
-        // For each point, Σ area · (projection onto the directions in which that area faces the air), and
-        // Σ area. Faces that meet at a crease are summed apart, since drag is not linear in the projection.
-        let mut exposed: Vec<Vec<(Matrix3<f64>, f64)>> = vec![Vec::new(); points.len()];
+        // A drag sums area · (projection onto the directions in which that area faces the air), and area. Faces that
+        // meet at a crease have one each, since drag is not linear in the projection. Those of a point form a list.
+        let (first, lag) = (self.drags.len(), history.lag);
+        let (mut newest, mut older) = (vec![None; points.len()], Vec::with_capacity(points.len()));
+        self.drags.reserve(points.len());
         let mut expose = |corners: &[u32], across: Matrix3<f64>, area: f64| {
             let area = area / corners.len() as f64;
-            for &corner in corners.iter().filter(|_| area > 0.0) {
-                let sums = &mut exposed[corner as usize];
-                match sums.iter_mut().find(|(sum, total)| sum.dot(&across) > 0.8 * total * across.trace()) {
-                    Some((sum, total)) => (*sum, *total) = (*sum + across * area, *total + area),
-                    None => sums.push((across * area, area)),
+            for corner in corners.iter().filter(|_| area > 0.0).map(|&corner| corner as usize) {
+                let (drags, trace) = (&mut self.drags[first..], across.trace());
+                let own = std::iter::successors(newest[corner], |&index: &usize| older[index]);
+                let faces_alike =
+                    |&index: &usize| drags[index].across.dot(&across) > 0.8 * drags[index].factor * trace;
+                match own.filter(faces_alike).last() {
+                    Some(index) => {
+                        drags[index].across += across * area;
+                        drags[index].factor += area;
+                    }
+                    None => {
+                        let (blend, index) = (surface.points[corner], older.len());
+                        older.push(newest[corner].replace(index));
+                        let own = &body.controls.wind;
+                        let wind = if own.is_empty() { wind } else { wind + surface.sources[corner].of(own) };
+                        let (end, adrift) =
+                            (End::new(member, blend), base_position(member, &blend) + wind * lag);
+                        self.drags.push(Drag { end, across: across * area, factor: area, adrift, lag });
+                    }
                 }
             }
         };
@@ -173,7 +166,8 @@ impl<'a> Loads<'a> {
         let sides = if body.layout.kind == Kind::Solid { 0.5 } else { 1.0 };
         for triangle in &surface.triangles {
             let area = area_vector(&points, *triangle);
-            expose(triangle, direction(area) * direction(area).transpose(), sides * area.norm());
+            let normal = direction(area);
+            expose(triangle, normal * normal.transpose(), sides * area.norm());
         }
         for segment @ &[a, b] in &surface.segments {
             let edge = points[a as usize] - points[b as usize];
@@ -183,18 +177,10 @@ impl<'a> Loads<'a> {
                 2.0 * material.radius * edge.norm(),
             );
         }
-        for ((blend, vertices), sums) in surface.points.iter().zip(&surface.sources).zip(exposed) {
-            let (end, lag) = (End::new(member, *blend), history.lag);
-            let wind =
-                if body.controls.wind.is_empty() { wind } else { wind + vertices.of(&body.controls.wind) };
-            let adrift = base_position(member, blend) + wind * lag;
-            self.drags.extend(sums.into_iter().map(|(sum, area)| Drag {
-                end,
-                across: sum / area,
-                factor: 0.5 * AIR_DENSITY * material.drag * area,
-                adrift,
-                lag,
-            }));
+        self.drags[first..].sort_by_cached_key(|drag| drag.end.blend.nodes[0]);
+        for drag in &mut self.drags[first..] {
+            drag.across /= drag.factor;
+            drag.factor *= 0.5 * AIR_DENSITY * material.drag;
         }
     }
 

@@ -39,15 +39,19 @@ impl Scene<'_> {
         };
         let legs: Vec<_> = body.locks.par_iter().with_max_len(1).enumerate().map(of_lock).collect();
 
-        let mut all = Leg::default();
+        let (mut all, mut on_pins) = (Leg::default(), Vec::new());
         for (leg, (_, subset)) in legs.into_iter().zip(&body.locks) {
             let mut leg = leg?;
             for points in leg.trouble.values_mut() {
                 *points = points.iter().map(|&point| subset.unknowns[point as usize]).collect();
             }
+            let vertex = |node: u32| body.layout.nearest_vertex[subset.unknowns[node as usize] as usize];
+            let forces = leg.reactions.pins.remove(&body.id.0).unwrap_or_default();
+            on_pins.extend(forces.iter().map(|&(node, force)| (vertex(node), force)));
             all.statistics += Work(&leg.statistics);
             all.add_beside(leg);
         }
+        all.reactions.pins.insert(body.id.0, on_pins.into());
         let swept = all.tracks.iter().fold(Bounds::EMPTY, |all, (_, bounds)| all.join(*bounds));
         let locks: Vec<_> = all.tracks.drain(..).map(|(track, _)| (track.motion, track.memory)).collect();
         let motion = joined(body, &locks);

@@ -1,5 +1,5 @@
 //! One step of the world. [`islands`] parts the bodies that cannot touch, [`pace`] cuts each island's step into
-//! substeps, and [`coupled`] or [`alternating`] solves one.
+//! substeps, and [`coupled`], [`alternating`] or [`realtime`] solves one.
 
 mod alternating;
 mod attachments;
@@ -13,8 +13,11 @@ mod member;
 mod pace;
 mod pcg;
 mod preconditioner;
+mod reactions;
+mod realtime;
 mod sewing;
 mod slider;
+mod springs;
 mod strands;
 mod system;
 mod track;
@@ -23,6 +26,7 @@ mod warm_start;
 use islands::{bounds, solve_apart};
 use pace::{Cut, Verdict};
 use preconditioner::Preconditioner;
+pub(crate) use reactions::Reactions;
 use system::System;
 use track::{Leg, Track};
 use warm_start::Pushes;
@@ -59,6 +63,7 @@ pub(crate) struct Outcome {
     pub statistics: Statistics,
     pub trouble: Trouble,
     pub loads: Pushes,
+    pub reactions: Reactions,
 }
 
 impl Scene<'_> {
@@ -69,23 +74,29 @@ impl Scene<'_> {
             let memory = warm.0.get(&body.id.0).cloned().unwrap_or_default();
             Track { index, motion: state.motions[index].clone(), memory }
         };
-        let tracks: Vec<_> = self.bodies.iter().enumerate().map(track).collect();
-        let colliders: Vec<_> = self.colliders.iter().map(|it| (it, it.swept_bounds())).collect();
+        let tracks: Vec<_> =
+            self.bodies.iter().enumerate().filter(|(_, body)| body.controls.enabled).map(track).collect();
+        let colliders: Vec<_> = self
+            .colliders
+            .iter()
+            .filter(|it| it.pose.dynamics.is_none())
+            .map(|it| (it, it.swept_bounds()))
+            .collect();
         let advance = |tracks: &[&Track], colliders: &[_]| match self.groom_among(tracks) {
             Some(groom) => self.advance_locks(groom, |scene, lock| scene.advance(&[lock], colliders, step)),
             None => self.advance(tracks, colliders, step),
         };
-        let Leg { tracks, pushes, trouble, mut statistics, .. } =
+        let Leg { tracks, pushes, reactions, trouble, mut statistics, .. } =
             solve_apart(self, &Vec::from_iter(&tracks), &colliders, step, advance)?;
 
         let (mut state, mut warm) =
-            (State { motions: Vec::new(), time: state.time + seconds }, WarmStart::default());
+            (State { motions: state.motions.clone(), time: state.time + seconds }, WarmStart::default());
         for (Track { index, motion, memory }, _) in tracks {
             statistics.contacts += memory.contact_count() as u32;
-            state.motions.push(motion);
+            state.motions[index] = motion;
             warm.0.insert(self.bodies[index].id.0, memory);
         }
-        Ok(Outcome { state, warm, statistics, trouble, loads: pushes })
+        Ok(Outcome { state, warm, statistics, trouble, loads: pushes, reactions })
     }
 
     /// The leg in which these bodies stay where they are.
@@ -98,7 +109,15 @@ impl Scene<'_> {
     /// Takes one island through the `step`.
     fn advance(&self, tracks: &[&Track], colliders: &[(&Collider, Bounds)], step: Span) -> Result<Leg> {
         let mut whole = self.standing(tracks);
-        let mut cut = Cut::new(self, tracks, step);
+        // The caller's engine applies a stand-in's impulse all at once. With substeps the two would disagree on where
+        // it ends, and making up for that can feed a vibration.
+        let is_coupled = tracks.iter().any(|track| self.bodies[track.index].stands_in);
+        let settings = Settings {
+            substeps: if is_coupled { Some(1) } else { self.settings.substeps },
+            ..*self.settings
+        };
+        let scene = Scene { settings: &settings, ..*self };
+        let mut cut = Cut::new(&scene, tracks, step);
         while let Some(span) = cut.next_span() {
             self.canceller.check()?;
             let tracks: Vec<_> = whole.tracks.iter().map(|(track, _)| track).collect();
@@ -134,7 +153,8 @@ impl Scene<'_> {
             let is_moving = |id: u32| self.colliders.iter().any(|it| it.id.0 == id && it.is_moving());
             if !obstacles.iter().any(disturbs) && !bonds.any(|bond| is_moving(bond.host)) {
                 tracks.iter().for_each(|track| {
-                    leg.add_beside(Leg { pushes: track.memory.pushes.clone(), ..Leg::default() })
+                    let (pushes, reactions) = (track.memory.pushes.clone(), track.memory.reactions.clone());
+                    leg.add_beside(Leg { pushes, reactions, ..Leg::default() })
                 });
                 return Ok(leg);
             }
@@ -142,6 +162,9 @@ impl Scene<'_> {
         let mut system = System::new(self, tracks, span, obstacles);
         system.require_bounded(&system.x)?;
         let converged = match self.settings.method {
+            _ if self.settings.realtime => {
+                realtime::solve(&mut system, span.seconds, most_iterations).map(|()| true)?
+            }
             Method::Coupled => coupled::solve(&mut system, most_iterations)?,
             Method::Alternating => alternating::solve(&mut system, most_iterations)?,
         };

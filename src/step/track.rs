@@ -1,5 +1,6 @@
 //! Bodies on their way through a step, and what a stretch of that way comes to.
 
+use super::reactions::Reactions;
 use super::warm_start::{Memory, Pushes};
 use crate::Statistics;
 use crate::contact::Trouble;
@@ -22,6 +23,7 @@ pub(super) struct Leg {
     pub tracks: Vec<(Track, Bounds)>,
     /// The mean force and torque on each collider.
     pub pushes: Pushes,
+    pub reactions: Reactions,
     pub trouble: Trouble,
     pub effort: Effort,
     pub statistics: Statistics,
@@ -42,6 +44,7 @@ impl Default for Leg {
         Self {
             tracks: Vec::new(),
             pushes: Pushes::new(),
+            reactions: Reactions::default(),
             trouble: Trouble::new(),
             effort: Effort::default(),
             statistics,
@@ -82,6 +85,7 @@ impl Leg {
     fn add_results(&mut self, other: &Self, share: f64) {
         self.statistics.converged &= other.statistics.converged;
         other.trouble.iter().for_each(|(&key, points)| self.trouble.entry(key).or_default().extend(points));
+        self.reactions.add(&other.reactions, share);
         for (&collider, [force, torque]) in &other.pushes {
             let sums = self.pushes.entry(collider).or_default();
             *sums = [sums[0] + force * share, sums[1] + torque * share];

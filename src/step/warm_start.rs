@@ -7,6 +7,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::preconditioner::Preconditioner;
+use super::reactions::Reactions;
 use crate::Vec3;
 use crate::contact::Contact;
 use crate::model::{Body, Collider};
@@ -34,6 +35,7 @@ pub(super) struct Memory {
     pub pace: Pace,
     /// Of the group that this body leads.
     pub pushes: Pushes,
+    pub reactions: Reactions,
     pub preconditioner: Option<Preconditioner>,
     /// If its locks were stepped apart, all that they have. They are checked when they are next used.
     pub locks: Vec<(Motion, Memory)>,

@@ -44,6 +44,7 @@ impl record::Body {
             hold_fade: controls.paints.values(Paint::HoldFade).into(),
             active_stress: controls.paints.values(Paint::ActiveStress).into(),
             strength_scale: controls.paints.values(Paint::Strength).into(),
+            max_distance: controls.paints.values(Paint::MaxDistance).into(),
             shards: body.shards.to_vec(),
             lips: body.lips.clone(),
             fiber: points(&controls.fibers),
@@ -54,6 +55,9 @@ impl record::Body {
             self_collision: controls.self_collision,
             margin: controls.margin,
             ignored: controls.ignored.iter().copied().collect(),
+            filter: controls.filter,
+            disabled: !controls.enabled,
+            user_data: controls.user_data,
             pins: controls.pins.iter().map(pin).collect(),
             grab: controls.grab.map(|(vertex, target)| (vertex, target.into())),
             earlier_seconds: motion.last_seconds,
@@ -86,6 +90,7 @@ impl record::Body {
             (Paint::HoldFade, &self.hold_fade),
             (Paint::ActiveStress, &self.active_stress),
             (Paint::Strength, &self.strength_scale),
+            (Paint::MaxDistance, &self.max_distance),
         ] {
             let fits = [0, count].contains(&values.len());
             require_sound(fits && paints.set(paint, values).is_ok(), &self.name)?;
@@ -110,6 +115,9 @@ impl record::Body {
             grab: self.grab.map(|(vertex, target)| (vertex, target.into())),
             margin: self.margin,
             ignored: self.ignored.into_iter().collect(),
+            filter: self.filter,
+            enabled: !self.disabled,
+            user_data: self.user_data,
             revision: 0,
         };
         let mut motion = Motion::new(nodal.positions, nodal.velocities);

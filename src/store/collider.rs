@@ -11,6 +11,8 @@ impl Shape {
         match collider.origin {
             Origin::Plane { point, normal } => Self::Plane { point, normal },
             Origin::Sphere { center, radius } => Self::Sphere { center, radius },
+            Origin::Capsule { from, to, radius } => Self::Capsule { from, to, radius },
+            Origin::Convex(ref points) => Self::Convex { points: points.to_vec() },
             Origin::Mesh(ref source) => Self::Mesh { source: source.checksum },
         }
     }
@@ -26,6 +28,9 @@ impl record::Collider {
             shape: Some(Shape::of(collider)),
             friction: pose.friction,
             margin: pose.margin,
+            filter: pose.filter,
+            user_data: collider.user_data,
+            dynamics: pose.dynamics,
             load: pose.load,
             transforms: pose.transforms.map(|transform| transform.transpose().into()),
             vertices: stored(start),
@@ -40,9 +45,11 @@ impl record::Collider {
 
     /// A collider that it is like, if the record says enough to make one.
     pub fn remake(&self) -> Option<Collider> {
-        let shape = match self.shape? {
+        let shape = match *self.shape.as_ref()? {
             Shape::Plane { point, normal } => crate::Shape::Plane { point, normal },
             Shape::Sphere { center, radius } => crate::Shape::Sphere { center, radius },
+            Shape::Capsule { from, to, radius } => crate::Shape::Capsule { from, to, radius },
+            Shape::Convex { ref points } => crate::Shape::Convex(points),
             Shape::Mesh { .. } => return None,
         };
         Collider::new(ColliderId(self.id), shape, &ColliderOptions::default()).ok()
@@ -56,6 +63,7 @@ impl record::Collider {
         let mut pose = || {
             Collider::check_friction(self.friction)?;
             check_margin(self.margin)?;
+            self.dynamics.map_or(Ok(()), |dynamics| dynamics.check())?;
             like.head_for(&self.transforms[0], start.clone())?;
             like.arrive();
             like.head_for(&self.transforms[1], end.clone())
@@ -63,6 +71,7 @@ impl record::Collider {
         require_sound(pose().is_ok(), &self.name)?;
         (like.id, like.name) = (ColliderId(self.id), self.name);
         (like.pose.friction, like.pose.margin, like.pose.load) = (self.friction, self.margin, self.load);
+        (like.pose.filter, like.pose.dynamics, like.user_data) = (self.filter, self.dynamics, self.user_data);
         Ok(like)
     }
 }

@@ -2,12 +2,12 @@
 //! lattice, and nothing on the packing of elements.
 //!
 //! The names of these fields are the format's tags: add fields, but never rename one or change its meaning.
-//! A new field's default must mean what its absence meant. [`Settings`], [`Material`], [`Kind`] and [`Load`] are
+//! A new field's default must mean what its absence meant. [`Settings`], [`Material`], [`Kind`], [`Filter`], [`Dynamics`] and [`Load`] are
 //! stored by their public names, which are frozen too, so a new field of theirs needs nothing here.
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Kind, Load, Material, Point, Settings, Transform};
+use crate::{BodyId, Dynamics, Filter, Kind, Load, Material, Object, Point, Settings, Transform};
 
 #[derive(Default, Serialize, Deserialize)]
 #[serde(default)]
@@ -21,6 +21,10 @@ pub(crate) struct Snapshot {
     pub colliders: Vec<Collider>,
     pub stitches: Vec<Stitch>,
     pub attachments: Vec<Attachment>,
+    /// Those that pressed on each other in the last step.
+    pub touching: Vec<(BodyId, Object)>,
+    /// The length of that step.
+    pub last_seconds: f64,
 }
 
 #[derive(Default, Serialize, Deserialize)]
@@ -47,6 +51,7 @@ pub(crate) struct Body {
     pub hold_fade: Vec<f64>,
     pub active_stress: Vec<f64>,
     pub strength_scale: Vec<f64>,
+    pub max_distance: Vec<f64>,
     pub fiber: Vec<Point>,
     pub wind: Vec<Point>,
     /// Vertices that are doubled in the mesh have parted where these differ.
@@ -59,6 +64,9 @@ pub(crate) struct Body {
     pub margin: f64,
     /// The ids of bodies and colliders.
     pub ignored: Vec<u32>,
+    pub filter: Filter,
+    pub disabled: bool,
+    pub user_data: u64,
     pub pins: Vec<Pin>,
     /// A vertex, and where it is pulled.
     pub grab: Option<(u32, Point)>,
@@ -187,6 +195,12 @@ pub(crate) struct Collider {
     pub shape: Option<Shape>,
     pub friction: f64,
     pub margin: f64,
+    #[serde(skip_serializing_if = "is_default")]
+    pub filter: Filter,
+    #[serde(skip_serializing_if = "is_default")]
+    pub user_data: u64,
+    #[serde(skip_serializing_if = "is_default")]
+    pub dynamics: Option<Dynamics>,
     pub load: Load,
     /// At the start of the coming step, and at its end.
     pub transforms: [Transform; 2],
@@ -197,7 +211,7 @@ pub(crate) struct Collider {
 }
 
 /// A collider as it was made.
-#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) enum Shape {
     Plane {
         point: Point,
@@ -211,4 +225,17 @@ pub(crate) enum Shape {
     Mesh {
         source: u32,
     },
+    Capsule {
+        from: Point,
+        to: Point,
+        radius: f64,
+    },
+    Convex {
+        points: Vec<Point>,
+    },
+}
+
+/// A scene may have thousands of colliders, so what few of them use is left out.
+fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
 }

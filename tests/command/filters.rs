@@ -47,3 +47,19 @@ fn a_bake_names_what_did_not_converge_and_a_check_does_not() {
     );
     assert!(!shot.supple(&["check", "scene.toml"], 0).contains("converge"));
 }
+
+#[test]
+fn cloth_waits_until_it_is_enabled_and_lands_on_a_capsule_or_a_box_in_realtime() {
+    let shot = Shot::new();
+    let cloth = "name = 'a'\npreset = 'cotton'\ntranslate = [0, 0, 0.3]\nenabled = false\n\
+                 change = [{ frame = 10, enabled = true }]\n[[collider]]\n";
+    let shapes = [
+        "capsule = { from = [-9, 0, -999.8], to = [9, 0, -999.8], radius = 1000 }",
+        "box = { size = [9, 9, 0.4] }",
+    ];
+    for shape in shapes {
+        shot.bake(&["solver = { realtime = true }\n", CLOTH, cloth, shape]);
+        let heights = [9, 48].map(|frame| shot.cache("a")[frame][0][2]);
+        assert!((heights[0] - 0.3).abs() < 1e-6 && (heights[1] - 0.202).abs() < 1.5e-3, "{heights:?}");
+    }
+}

@@ -75,7 +75,7 @@ const FAULTS: &[(&str, &[&str])] = &[
     ("fiber = [[1, 0, 0], [1, 0, 0]]", &[":3:", "fiber", "8, one for each vertex"]),
     ("active_stress = -5", &[":3:", "active_stress is -5"]),
     ("hold_shape = 2", &[":3:", "hold_shape is 2"]),
-    ("[[collider]]\nfriction = 1", &[":3:", "plane, sphere or mesh is missing"]),
+    ("[[collider]]\nfriction = 1", &[":3:", "plane, sphere, capsule, box or mesh is missing"]),
     ("[[collider]]\nplane = {}\nsphere = {}", &["plane or sphere, not both"]),
     ("[[collider]]\nplane = { normal = [0, 0, 0] }", &["collider[0]", "normal"]),
     ("[[collider]]\nsphere = { centre = [0, 0, 0] }", &[":4:", "did you mean center?"]),

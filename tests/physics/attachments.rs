@@ -94,7 +94,7 @@ fn a_curl_turns_with_whatever_it_is_attached_to() {
         let mut scene = Scene::with_gravity(24.0, [0.0; 3]);
         let (mesh, options) =
             [(&ball, solid(1e6)), (&wall, shell(1e6, 1e-3)), (&post, rod(1e9, 1e-3))][kind % 3].clone();
-        let host: Host = match kind {
+        let host: Object = match kind {
             3 => scene.add_collider(Shape::Mesh(&ball), 0.5).into(),
             4 => scene.add_collider(Shape::Sphere { center: [0.0; 3], radius: 0.1 }, 0.5).into(),
             _ => scene.add_pinned(mesh, &options, |_| true).into(),
@@ -106,9 +106,10 @@ fn a_curl_turns_with_whatever_it_is_attached_to() {
             turn = Rotation3::from_scaled_axis(Vec3::x() * 0.1 * f64::from(frame.min(20)));
             let targets: Vec<Point> = vertices(mesh).iter().map(|it| (turn * it).into()).collect();
             match host {
-                Host::Collider(collider) => scene.solver.move_collider(collider, &rotation(&turn)).unwrap(),
-                Host::Body(body) => scene.solver.move_pins(body, &select(mesh, |_| true), &targets).unwrap(),
-                _ => unreachable!(),
+                Object::Collider(collider) => scene.solver.move_collider(collider, &rotation(&turn)).unwrap(),
+                Object::Body(body) => {
+                    scene.solver.move_pins(body, &select(mesh, |_| true), &targets).unwrap()
+                }
             }
             assert!(scene.step().converged, "{kind}");
         }
@@ -234,7 +235,7 @@ fn a_slider_runs_down_a_slope_without_friction_to_the_end_of_its_reach() {
         (moved(&sheet([2.0; 2], [9; 2], 0.2), [-1.0, -1.0, 0.0]), curve(9, |t| [2.0 * t - 1.0, 0.0, 0.0]));
     for (kind, height) in (0..4).flat_map(|kind| [(kind, 0.0), (kind, 0.03)]) {
         let mut scene = Scene::with_gravity(48.0, [2.0, 0.0, -G]);
-        let host: Host = match kind {
+        let host: Object = match kind {
             0 => scene.add_floor(0.5).into(),
             1 => scene.add_collider(Shape::Mesh(&floor), 0.5).into(),
             2 => scene.add_pinned(&floor, &shell(1e8, 1e-3), |_| true).into(),
@@ -356,7 +357,7 @@ fn a_bad_attachment_is_refused_and_changes_nothing() {
     let gone = ceiling(&mut scene, 1.0);
     scene.solver.remove_collider(gone).unwrap();
     let before = scene.solver.snapshot();
-    let cases: [(Host, _, _); 6] = [
+    let cases: [(Object, _, _); 6] = [
         (cord.into(), on(&[20]), "another body, or a collider"),
         (gone.into(), on(&[20]), "no body or collider 3"),
         (lamp.into(), on(&[20, 21]), "the vertex index is 21"),

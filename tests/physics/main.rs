@@ -3,6 +3,7 @@
 mod attachments;
 mod contact;
 mod controls;
+mod coupling;
 mod crossings;
 mod degraded;
 mod fabric;
@@ -11,6 +12,9 @@ mod garments;
 mod hair;
 mod holding;
 mod lasting;
+mod objects;
+mod pins;
+mod realtime;
 mod released;
 mod rigid;
 mod rollback;

@@ -67,5 +67,7 @@ def test_a_python_literal_has_every_value_of_its_enum(name):
 
 def test_the_cpp_wrapper_has_every_function_of_a_solver():
     wrapper = (header.ROOT / "include/supple.hpp").read_text()
-    wanted = [name for name in header.FUNCTIONS if re.match("supple_(solver|body|collider|mesh)_", name)]
+    wanted = [
+        name for name in header.FUNCTIONS if re.match("supple_(solver|body|collider|object|mesh)_", name)
+    ]
     assert [name for name in wanted if not re.search(rf"\b{name}\b", wrapper)] == []

@@ -16,6 +16,11 @@ def test_the_wrapper_leaks_nothing(build):
     assert run(*VALGRIND, build(PROGRAMS / "wrapper.cpp")) == ""
 
 
+def test_bullets_crates_are_coupled_stably_at_any_mass(build):
+    bullet = run("pkg-config", "--cflags", "--libs", "bullet").replace("-I", "-isystem").split()
+    assert run(build(PROGRAMS / "bullet.cpp", f"-I{header.ROOT}/examples/sdk", *bullet)) == ""
+
+
 def test_a_hundred_loads_leak_no_thread(build, prefix):
     host = build(PROGRAMS / "reload.c", "-ldl", "-Wl,--as-needed")
     assert "libsupple" not in run("ldd", host)

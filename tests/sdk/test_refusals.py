@@ -23,7 +23,8 @@ NOWHERE = 64
 HUGE = (10**9, 2**63, 2**64 - 1)
 # These are ignored once a solver exists, for a mesh that needs no filling, and without a callback.
 IGNORED_AT_TIMES = {"threads", "resolution", "jobs"}
-OPTIONAL = {"options", "callback", "context", "prim"}
+ANY_BITS = {"categories", "mask"}
+OPTIONAL = {"options", "callback", "context", "prim", "dynamics"}
 OPTIONAL_IN = {
     ("supple_solver_create", "settings"),
     ("supple_body_add", "material"),
@@ -47,6 +48,9 @@ class Scene:
         # This snaps, which gives a break to fetch.
         self.body.stitch(self.body, [[0, 1]], seconds=0, strength=1)
         self.rod = self.solver.add_body(self.mesh.with_vertices(CORNERS + 9), kind="rod")
+        # This lands, which gives a touch to fetch.
+        self.solver.add_body(self.mesh.with_vertices(CORNERS - 10), velocity=(0, 0, -1))
+        self.solver.add_box((-10, -10, -10.501), (4, 4, 1))
         self.solver.step(0.01)
         self.snapshot = self.solver.snapshot()
         self.points, self.directions, self.numbers = CORNERS.copy(), np.ones((4, 4)), np.ones(4)
@@ -72,7 +76,11 @@ class Scene:
         return self.folder / "old.usdc"
 
     def array(self, name):
-        values = self.points if name in ("positions", "velocities", "forces", "targets") else self.numbers
+        values = (
+            self.points
+            if name in ("positions", "velocities", "forces", "targets", "normals", "points")
+            else self.numbers
+        )
         values = self.directions if name in ("directions", "rotations") else values
         return _abi.Array(values.ctypes.data, 4, 0, _abi.SCALAR["float64"])
 
@@ -110,7 +118,7 @@ class Scene:
             "SuppleUsdWriter": lambda: self.writer(function, "new.usdc")._handle,
             "SuppleInput": lambda: self.array(name),
             "SuppleOutput": lambda: self.array(name),
-            "SuppleVec3": lambda: _abi.Vec3(0, 0, 1),
+            "SuppleVec3": lambda: _abi.Vec3(*[name == "sides"] * 2, 1),
             "SuppleTransform": lambda: _abi.Transform((1, 0, 0), (0, 1, 0), (0, 0, 1), (0, 0, 0)),
             "char": lambda: {"name": b"silk", "prim": b"/Supple"}.get(name) or bytes(self.path(function)),
         }
@@ -122,7 +130,7 @@ class Scene:
             return ctypes.pointer(ctype(target)())
         by_name = {
             **dict.fromkeys(
-                ("body", "first", "second"), (self.rod if "rotations" in function else self.body).id
+                ("body", "first", "second", "object"), (self.rod if "rotations" in function else self.body).id
             ),
             **dict.fromkeys(("count", "vertex_count"), 4),
             **dict.fromkeys(("index", "sample", "vertex", "first_frame"), 0),
@@ -155,6 +163,8 @@ def spoiled_values(scene, name, kind, good):
     if kind in ("SuppleBodyId", "SuppleColliderId"):
         other = scene.collider if kind == "SuppleBodyId" else scene.body
         return [0, scene.removed.id, other.id, 2**32 - 1]
+    if kind == "SuppleObjectId":
+        return [0, scene.removed.id, 2**32 - 1]
     if kind in ("SuppleInput", "SuppleOutput"):
         values = [changed(good, data=None, count=4), *(changed(good, data=NOWHERE, count=n) for n in HUGE)]
         if good.count > 0:
@@ -174,7 +184,7 @@ def spoiled_values(scene, name, kind, good):
         return [0, 3, *HUGE]
     if kind == "size_t" and name != "capacity":
         return HUGE[1:] if name in ("length", "vertex_count") else HUGE
-    return [2**32 - 1] if kind == "uint32_t" and name not in IGNORED_AT_TIMES else []
+    return [2**32 - 1] if kind == "uint32_t" and name not in IGNORED_AT_TIMES | ANY_BITS else []
 
 
 def spoiled_arguments(scene, function, name, kind, good):

@@ -80,10 +80,20 @@ class Caller(random.Random):
             integrator=self.choice(["bdf2", "backward-euler"]),
             substeps=self.choice([None, 1, 3]),
             max_iterations=self.choice([1, 4, 20]),
+            realtime=self.random() < 0.4,
         )
 
     def transform(self):
         return np.eye(3, 4) + np.array([[self.number(-0.2, 0.2) for _ in range(4)] for _ in range(3)])
+
+    def pose(self):
+        """Mostly rigid."""
+        if self.random() < 0.1:
+            return self.transform()
+        return np.column_stack([np.roll(np.eye(3), self.randrange(3), axis=0), self.vector()])
+
+    def bits(self):
+        return self.choice([0, 1, 2, 3, 2**32 - 1, 2**32 - 1, -1])
 
     def body_options(self):
         return {
@@ -110,10 +120,24 @@ class Caller(random.Random):
             "add_body": lambda: [self.mesh()],
             "add_plane": lambda: [self.vector(), self.vector()],
             "add_sphere": lambda: [self.vector(), self.number(0.1, 1)],
+            "add_capsule": lambda: [self.vector(), self.vector(), self.number(0.1, 1)],
+            "add_box": lambda: [self.vector(), [self.number(0.1, 1) for _ in range(3)]],
+            "add_convex": lambda: [self.points()],
+            "ray_cast_objects": lambda: [self.vector(2), self.vector(), self.number(0, 3), self.bits()],
+            "set_memory_limit": lambda: [self.choice([None, None, 10**5, 10**9])],
+            "touches": list,
             "add_mesh_collider": lambda: [self.mesh()],
             "ray_cast": lambda: [self.vector(2), self.vector()],
         }
-        on_body = {
+        on_either = {
+            "set_filter": lambda: [self.bits(), self.bits()],
+            "set_user_data": lambda: [self.bits()],
+        }
+        on_body = on_either | {
+            **dict.fromkeys(("normals", "bounds", "pin_reactions"), list),
+            "set_enabled": lambda: [self.random() < 0.6],
+            "set_max_distance": lambda: [self.number(0, 0.3)],
+            "copy": lambda: [self.pose()],
             **dict.fromkeys(("set_positions", "set_rest_positions"), lambda: [self.points()]),
             **dict.fromkeys(("set_velocities", "set_forces", "set_wind"), lambda: [self.points()]),
             **dict.fromkeys(
@@ -136,9 +160,16 @@ class Caller(random.Random):
             ),
             "grab": lambda: [self.randrange(9), self.vector()],
         }
-        on_collider = {
+        on_collider = on_either | {
             **dict.fromkeys(("move", "place"), lambda: [self.transform()]),
             **dict.fromkeys(("remove", "load"), list),
+            "set_dynamics": lambda: [
+                self.choice([None, 1.0, 1.0, self.number(0.1, 100)]),
+                self.choice([(0.1, 0.1, 0.1), [self.number(0.01, 1) for _ in range(3)]]),
+                self.pose(),
+                self.vector(3),
+                self.vector(3),
+            ],
             "deform": lambda: [self.points()],
             "set_friction": lambda: [self.number(0, 1)],
         }

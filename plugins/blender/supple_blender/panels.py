@@ -195,7 +195,9 @@ class SUPPLE_PT_pins(_Section, Panel):
             _props(layout, obj.supple, "pin_start", "pin_end")
         column = layout.column()
         column.active = bool(obj.supple.pin_group or obj.supple.pin_start or obj.supple.pin_end)
-        _props(column, obj.supple, "pin_strength", "pin_frequency")
+        _props(column, obj.supple, "pin_strength", "pin_frequency", "max_distance")
+        if can_be_painted(obj) and obj.supple.max_distance:
+            _group(column, obj, "max_distance_group")
 
 
 class SUPPLE_PT_attach(_Section, Panel):
@@ -367,10 +369,12 @@ class SUPPLE_PT_solver(_Section, Panel):
         column = layout.column()
         column.active = scene.use_gravity
         column.prop(scene, "gravity")
-        _props(layout, settings, "speed", "substeps", "integrator")
-        _props(layout, settings, "method", "tolerance", "max_iterations")
+        _props(layout, settings, "speed", "use_realtime", "substeps", "integrator")
+        column = layout.column()
+        column.active = not settings.use_realtime
+        _props(column, settings, "method", "tolerance", "max_iterations")
         if settings.method == "ALTERNATING":
-            layout.prop(settings, "inner_iterations")
+            column.prop(settings, "inner_iterations")
         layout.prop(settings, "threads")
 
 

@@ -370,6 +370,16 @@ class SuppleObjectSettings(PropertyGroup):
         1000,
         precision=2,
     )
+    max_distance: _number(
+        "Max Distance",
+        "How far pinned points may stray from their animation. Pin all of a garment to keep it near its rig",
+        0,
+        0,
+        1e6,
+        soft_max=1,
+        unit="LENGTH",
+    )
+    max_distance_group: _group("Distance Group", "that multiplies the max distance")
     attach_to: _setting(
         PointerProperty,
         "Attach To",
@@ -571,6 +581,9 @@ class SuppleSceneSettings(PropertyGroup):
         1,
         10000,
         soft_max=50,
+    )
+    use_realtime: _setting(
+        BoolProperty, "Realtime", "Do a small, fixed amount of work in each frame, as a game would. Less true"
     )
     threads: _count(
         "Threads", "Never changes the result. 0 uses every core", 0, 0, 1024, soft_max=64, keyable=False

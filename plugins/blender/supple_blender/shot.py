@@ -175,6 +175,7 @@ class Shot:
                 tolerance=chosen.tolerance,
                 max_iterations=chosen.max_iterations,
                 inner_iterations=chosen.inner_iterations,
+                realtime=chosen.use_realtime,
                 threads=chosen.threads or None,
             ),
             bodies=[known.get(body) or body.read(depsgraph) for body in self.bodies],

@@ -206,6 +206,7 @@ class BodySource(_Source):
                     "strength",
                 )
             )
+            straying = self._painted(evaluated, data, settings.max_distance_group)
             from_others = self._painted(evaluated, data, settings.no_collision_group)
             from_itself = self._painted(evaluated, data, settings.no_self_collision_group)
         if self.tube:
@@ -239,6 +240,7 @@ class BodySource(_Source):
             hold_fade=settings.hold_fade,
             fiber=self._fibers,
             active_stress=_KILOPASCAL * settings.active_stress * (1.0 if muscle is None else muscle),
+            max_distance=settings.max_distance * self._metres * (1.0 if straying is None else straying),
             rest_positions=rest,
             pins=_pins(weights * settings.pin_strength, settings.pin_frequency, targets),
         )

@@ -112,6 +112,8 @@ class _Points:
         holds = _attributes.factors(geometry, parms.text("holdattrib"))
         self.holds = None if holds is None else np.minimum(holds, 1)
         self.strength_scale = _attributes.factors(geometry, parms.text("strengthattrib"))
+        distances = _attributes.factors(geometry, parms.text("maxdistanceattrib"))
+        self.max_distance = None if distances is None else distances * scale
         self.activations = _attributes.factors(geometry, parms.text("activeattrib"))
         self.shrink = None if lengths is None else 1.0 - np.maximum(lengths, SMALLEST_LENGTH)
         self.collision_mask = mask("disableexternalattrib")
@@ -165,6 +167,7 @@ def _body_frame(body: Body, entry: _Entry, points: _Points) -> BodyFrame:
         hold_fade=entry.hold_fade,
         fiber=body.fibers,
         active_stress=scaled(entry.active_stress, points.activations),
+        max_distance=own(points.max_distance),
         rest_positions=own(points.rest_positions),
         forces=own(points.forces),
         wind=own(points.wind),

@@ -237,6 +237,12 @@ def _pins() -> list[hou.ParmTemplate]:
             "pinweight",
             "A point attribute. 0 lets a point go.",
         ),
+        _text(
+            "maxdistanceattrib",
+            "Max Distance",
+            "maxdistance",
+            "A point attribute: how far a pinned point may stray from its target, in scene units.",
+        ),
     ]
 
 
@@ -381,6 +387,11 @@ def _solver() -> list[hou.ParmTemplate]:
     return [
         _number("timescale", "Time Scale", 1, (0.01, 4), "Simulated seconds in a second of the timeline."),
         _integer("substeps", "Substeps", 0, (0, 20), "0 takes short steps only when they are needed."),
+        hou.ToggleParmTemplate(
+            "realtime",
+            "Realtime",
+            help="A small, fixed amount of work in each frame, as in a game. Less true.",
+        ),
         _menu("method", "Method", get_args(supple.Method), default.method, "Coupled is the faster."),
         _menu(
             "integrator",

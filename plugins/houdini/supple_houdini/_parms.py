@@ -128,6 +128,7 @@ class Parms:
             tolerance=self.number("tolerance"),
             max_iterations=self.integer("maxiterations"),
             inner_iterations=self.integer("inneriterations"),
+            realtime=bool(self.integer("realtime")),
         )
 
     def input(self, index: int) -> hou.Geometry:

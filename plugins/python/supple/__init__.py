@@ -34,7 +34,7 @@ from ._library import library_path
 from ._mesh import Mesh
 from ._options import Integrator, Kind, Material, Method, Model, Settings, presets
 from ._report import Load, Statistics
-from ._solver import Body, Break, Collider, Hit, Solver, StepWarning
+from ._solver import Body, Break, Collider, Hit, ObjectHit, Solver, StepWarning, Touch
 
 __all__ = [
     "Body",
@@ -56,6 +56,7 @@ __all__ = [
     "Mesh",
     "Method",
     "Model",
+    "ObjectHit",
     "Pc2Reader",
     "Pc2Writer",
     "Pins",
@@ -67,6 +68,7 @@ __all__ = [
     "StepWarning",
     "SuppleError",
     "TooLargeError",
+    "Touch",
     "UnknownIdError",
     "UsdBody",
     "UsdOptions",

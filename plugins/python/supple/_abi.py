@@ -63,7 +63,9 @@ PAINT = {
     "hold-fade": 11,
     "active-stress": 12,
     "strength": 13,
+    "max-distance": 20,
 }
+TOUCH_PHASE = {"began": 1, "lasting": 2, "ended": 3}
 UP_AXIS = {"y": 1, "z": 2}
 
 
@@ -134,6 +136,7 @@ class Settings(Structure):
         ("max_iterations", c_uint32),
         ("inner_iterations", c_uint32),
         ("threads", c_uint32),
+        ("realtime", c_uint64),
     )
     _enums_ = (("method", METHOD), ("integrator", INTEGRATOR))
 
@@ -243,8 +246,43 @@ class Transform(Structure):
     _fields_ = (("x_axis", Vec3), ("y_axis", Vec3), ("z_axis", Vec3), ("translation", Vec3))
 
 
+class Dynamics(Structure):
+    _fields_ = (
+        ("size", c_size_t),
+        ("mass", c_double),
+        ("inertia", Vec3),
+        ("transform", Transform),
+        ("velocity", Vec3),
+        ("angular_velocity", Vec3),
+    )
+
+
 class Load(Structure):
-    _fields_ = (("force", Vec3), ("torque", Vec3))
+    _fields_ = (("force", Vec3), ("torque", Vec3), ("impulse", Vec3), ("angular_impulse", Vec3))
+
+
+class ObjectHit(Structure):
+    _fields_ = (
+        ("object", c_uint32),
+        ("is_collider", c_bool),
+        ("vertex", c_uint32),
+        ("point", Vec3),
+        ("normal", Vec3),
+        ("distance", c_double),
+    )
+
+
+class Touch(Structure):
+    _fields_ = (
+        ("phase", c_int),
+        ("body", c_uint32),
+        ("other", c_uint32),
+        ("other_is_collider", c_bool),
+        ("point", Vec3),
+        ("normal", Vec3),
+        ("impulse", Vec3),
+    )
+    _enums_ = (("phase", TOUCH_PHASE),)
 
 
 class UsdOptions(Structure):
@@ -309,6 +347,7 @@ FUNCTIONS: dict[str, tuple[type | None, ...]] = {
     "solver_poll_step": (c_int, c_void_p, c_double, POINTER(c_bool)),
     "solver_wait_step": (c_int, c_void_p),
     "solver_cancel": (c_int, c_void_p),
+    "solver_set_memory_limit": (c_int, c_void_p, c_uint64),
     "solver_set_job_system": (c_int, c_void_p, c_uint32, c_void_p, c_void_p),
     "job_run": (None, c_void_p),
     "solver_get_statistics": (c_int, c_void_p, POINTER(Statistics), c_size_t),
@@ -332,6 +371,8 @@ FUNCTIONS: dict[str, tuple[type | None, ...]] = {
     "body_get_kind": (c_int, c_void_p, c_uint32, POINTER(c_int)),
     "body_get_vertex_count": (c_int, c_void_p, c_uint32, POINTER(c_size_t)),
     "body_get_positions": (c_int, c_void_p, c_uint32, Array),
+    "body_get_normals": (c_int, c_void_p, c_uint32, Array),
+    "body_get_bounds": (c_int, c_void_p, c_uint32, POINTER(Vec3), POINTER(Vec3)),
     "body_get_velocities": (c_int, c_void_p, c_uint32, Array),
     "body_get_masses": (c_int, c_void_p, c_uint32, Array),
     "body_get_stress": (c_int, c_void_p, c_uint32, Array),
@@ -360,6 +401,7 @@ FUNCTIONS: dict[str, tuple[type | None, ...]] = {
     "body_pin_soft": (c_int, c_void_p, c_uint32, POINTER(c_uint32), c_size_t, Array),
     "body_unpin": (c_int, c_void_p, c_uint32, POINTER(c_uint32), c_size_t),
     "body_move_pins": (c_int, c_void_p, c_uint32, POINTER(c_uint32), c_size_t, Array),
+    "body_get_pin_reactions": (c_int, c_void_p, c_uint32, Array),
     "body_stitch": (c_int, c_void_p, c_uint32, c_uint32, POINTER(c_uint32), c_size_t),
     "seam_init": (c_int, POINTER(Seam), c_size_t),
     "body_sew": (c_int, c_void_p, c_uint32, c_uint32, POINTER(Seam)),
@@ -373,6 +415,17 @@ FUNCTIONS: dict[str, tuple[type | None, ...]] = {
     "collider_options_init": (c_int, POINTER(ColliderOptions), c_size_t),
     "collider_add_plane": (c_int, c_void_p, Vec3, Vec3, POINTER(ColliderOptions), POINTER(c_uint32)),
     "collider_add_sphere": (c_int, c_void_p, Vec3, c_double, POINTER(ColliderOptions), POINTER(c_uint32)),
+    "collider_add_capsule": (
+        c_int,
+        c_void_p,
+        Vec3,
+        Vec3,
+        c_double,
+        POINTER(ColliderOptions),
+        POINTER(c_uint32),
+    ),
+    "collider_add_box": (c_int, c_void_p, Vec3, Vec3, POINTER(ColliderOptions), POINTER(c_uint32)),
+    "collider_add_convex": (c_int, c_void_p, Array, POINTER(ColliderOptions), POINTER(c_uint32)),
     "collider_add_mesh": (c_int, c_void_p, c_void_p, POINTER(ColliderOptions), POINTER(c_uint32)),
     "collider_remove": (c_int, c_void_p, c_uint32),
     "collider_set_friction": (c_int, c_void_p, c_uint32, c_double),
@@ -380,7 +433,26 @@ FUNCTIONS: dict[str, tuple[type | None, ...]] = {
     "collider_move": (c_int, c_void_p, c_uint32, Transform),
     "collider_place": (c_int, c_void_p, c_uint32, Transform),
     "collider_deform": (c_int, c_void_p, c_uint32, Array),
+    "dynamics_init": (c_int, POINTER(Dynamics), c_size_t),
+    "collider_set_dynamics": (c_int, c_void_p, c_uint32, POINTER(Dynamics)),
     "collider_get_load": (c_int, c_void_p, c_uint32, POINTER(Load), c_size_t),
+    "object_set_filter": (c_int, c_void_p, c_uint32, c_uint32, c_uint32),
+    "object_set_user_data": (c_int, c_void_p, c_uint32, c_uint64),
+    "object_get_user_data": (c_int, c_void_p, c_uint32, POINTER(c_uint64)),
+    "body_set_enabled": (c_int, c_void_p, c_uint32, c_bool),
+    "body_copy": (c_int, c_void_p, c_uint32, Transform, POINTER(c_uint32)),
+    "solver_ray_cast_objects": (
+        c_int,
+        c_void_p,
+        Vec3,
+        Vec3,
+        c_double,
+        c_uint32,
+        POINTER(ObjectHit),
+        c_size_t,
+    ),
+    "solver_get_touch_count": (c_int, c_void_p, POINTER(c_size_t)),
+    "solver_get_touch": (c_int, c_void_p, c_size_t, POINTER(Touch), c_size_t),
     "pc2_reader_create": (c_int, c_char_p, POINTER(c_void_p)),
     "pc2_reader_destroy": (None, c_void_p),
     "pc2_reader_get_counts": (c_int, c_void_p, POINTER(c_size_t), POINTER(c_size_t)),

@@ -11,10 +11,11 @@ from numpy.typing import ArrayLike
 
 from . import _abi, _convert
 from ._collider import ColliderMethods
-from ._convert import Floats
+from ._convert import Floats, Vector
 from ._errors import InvalidArgumentError
-from ._library import Closable, call, filled
+from ._library import call, filled
 from ._mesh import Mesh
+from ._object import ObjectMethods
 from ._options import Kind, Material, encode_material
 from ._structs import decode
 
@@ -32,16 +33,13 @@ class Pins:
 
 
 @dataclass(frozen=True)
-class BodyMethods:
+class BodyMethods(ObjectMethods):
     """All that a `Body` does, for which it needs no more of its solver than the handle.
 
     Setting what a body already has costs and changes nothing, except for its positions and velocities.
     A method that returns an array makes one of float64, or fills `out`: float32 or float64, with any
     stride between its rows.
     """
-
-    solver: Closable
-    id: int
 
     def remove(self) -> None:
         """Removes the body, with its pins, its stitches and all attachments to it."""
@@ -70,6 +68,20 @@ class BodyMethods:
     def positions(self, out: Floats | None = None) -> Floats:
         """Where each vertex is: (n, 3)."""
         return self._get("positions", 3, out)
+
+    def normals(self, out: Floats | None = None) -> Floats:
+        """The unit normal at each vertex, or zero for one that is on no face: (n, 3)."""
+        return self._get("normals", 3, out)
+
+    def bounds(self) -> tuple[Vector, Vector]:
+        """The lowest and the highest corner of the box around its vertices."""
+        low, high = _abi.Vec3(), _abi.Vec3()
+        self._call("get_bounds", low, high)
+        return _convert.vector(low), _convert.vector(high)
+
+    def pin_reactions(self, out: Floats | None = None) -> Floats:
+        """For each vertex, the mean force that the body put on its pin in the last step: (n, 3)."""
+        return self._get("pin_reactions", 3, out)
 
     def velocities(self, out: Floats | None = None) -> Floats:
         """In m/s: (n, 3)."""
@@ -101,6 +113,10 @@ class BodyMethods:
     def elements(self) -> Mesh:
         """The elements that are simulated, where they are now: for a filled surface, its lattice."""
         return Mesh._made_by("body_copy_elements", self.solver._handle, self.id)
+
+    def set_enabled(self, enabled: bool) -> None:
+        """Turns it off or on. While off it keeps its positions and velocities, and meets nothing."""
+        self._call("set_enabled", _convert.flag("enabled", enabled))
 
     def set_material(self, material: Material) -> None:
         """Changes what the body is made of."""
@@ -196,6 +212,10 @@ class BodyMethods:
     def set_self_collision_mask(self, mask: ArrayLike) -> None:
         """From 0 to 1, for all vertices or each. Those under a half pass through the rest of this body."""
         self._paint("self-collision", "mask", self._for_each_vertex("mask", mask))
+
+    def set_max_distance(self, distances: ArrayLike) -> None:
+        """Lets pinned vertices stray this far from their targets, in metres: one for all, or one for each."""
+        self._paint("max-distance", "distances", distances)
 
     def set_pins(self, groups: Sequence[Pins]) -> None:
         """Makes these the body's only pins. Where groups share a vertex, the last has it."""

@@ -33,6 +33,8 @@ class BodyFrame:
     hold_fade: ArrayLike | None = None
     fiber: ArrayLike | None = None
     active_stress: ArrayLike | None = None
+    max_distance: ArrayLike | None = None
+    enabled: bool | None = None
     rest_positions: ArrayLike | None = None
     forces: ArrayLike | None = None
     wind: ArrayLike | None = None

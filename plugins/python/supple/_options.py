@@ -47,6 +47,8 @@ class Settings:
     """The most iterations in a substep. A low cap bounds the cost and stays stable."""
     inner_iterations: int = field(default_factory=_default("inner_iterations"))
     """The most alternations in an iteration of the alternating method."""
+    realtime: bool = field(default_factory=_default("realtime"))
+    """Does a small, fixed amount of work in each step, for games. That gives up accuracy."""
     threads: int | None = field(default_factory=_default("threads"))
     """Threads to work on, which never changes a result. 1 starts none, and None is one for each core."""
 

@@ -34,3 +34,7 @@ class Load:
     """In newtons."""
     torque: Vector
     """In newton metres, about the translation of the collider's transform."""
+    impulse: Vector = (0.0, 0.0, 0.0)
+    """The force times the step."""
+    angular_impulse: Vector = (0.0, 0.0, 0.0)
+    """The torque times the step."""

@@ -17,6 +17,7 @@ from ._collider import ColliderMethods
 from ._convert import Indices, Vector
 from ._library import Closable, Handle, call, check, filled, library
 from ._mesh import Mesh, handle_of
+from ._object import ALL_BITS
 from ._options import Kind, Material, Settings, encode_material, encode_settings
 from ._report import Statistics
 from ._structs import decode
@@ -28,10 +29,19 @@ class Body(BodyMethods):
 
     solver: Solver
 
+    def copy(self, transform: ArrayLike) -> Body:
+        """Adds a body that is on, and is otherwise as this one is now, turned and moved by a rigid transform.
+
+        It has the pins, but no stitch, attachment, grab or name. One that is off serves to spawn from.
+        """
+        made = ctypes.c_uint32()
+        self._call("copy", _convert.transform(transform), made)
+        return Body(self.solver, made.value)
+
 
 @dataclass(frozen=True)
 class Collider(ColliderMethods):
-    """A shape in a solver that pushes bodies and is not pushed."""
+    """A shape in a solver that pushes bodies, and is not pushed unless it is given a mass."""
 
     solver: Solver
 
@@ -68,6 +78,32 @@ class Hit:
     normal: Vector
     """Of unit length, and facing the ray's origin."""
     distance: float
+
+
+@dataclass(frozen=True)
+class ObjectHit:
+    """Where a ray meets a body or a collider. The rest is as in a `Hit`, with vertex 0 for a collider."""
+
+    object: Body | Collider
+    vertex: int
+    point: Vector
+    normal: Vector
+    distance: float
+
+
+@dataclass(frozen=True)
+class Touch:
+    """Two that pressed on each other in a step, or stopped. For those that stopped, the vectors are zero."""
+
+    phase: Literal["began", "lasting", "ended"]
+    body: Body
+    other: Body | Collider
+    point: Vector
+    """The centre of pressure."""
+    normal: Vector
+    """The mean one, toward `body`."""
+    impulse: Vector
+    """On `body` over the step, with friction, in N s."""
 
 
 _JobCallback = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_void_p)
@@ -158,6 +194,30 @@ class Solver(Closable):
         shape = (_convert.vec3("center", center), _convert.number("radius", radius))
         return self._add_collider("sphere", shape, name, friction)
 
+    def add_capsule(
+        self,
+        start: ArrayLike,
+        end: ArrayLike,
+        radius: float,
+        *,
+        name: str = "",
+        friction: float | None = None,
+    ) -> Collider:
+        """Adds all within `radius` of a segment as a collider."""
+        shape = (_convert.vec3("start", start), _convert.vec3("end", end), _convert.number("radius", radius))
+        return self._add_collider("capsule", shape, name, friction)
+
+    def add_box(
+        self, center: ArrayLike, size: ArrayLike, *, name: str = "", friction: float | None = None
+    ) -> Collider:
+        """Adds a box along the axes as a collider. `size` has the lengths of its sides."""
+        shape = (_convert.vec3("center", center), _convert.vec3("size", size))
+        return self._add_collider("box", shape, name, friction)
+
+    def add_convex(self, points: ArrayLike, *, name: str = "", friction: float | None = None) -> Collider:
+        """Adds the convex hull of up to 10,000 points as a collider."""
+        return self._add_collider("convex", (_convert.input_array("points", points, 3),), name, friction)
+
     def add_mesh_collider(self, mesh: Mesh, *, name: str = "", friction: float | None = None) -> Collider:
         """Adds the faces of `mesh`, or the boundary of its tetrahedra: open or closed, and two-sided."""
         return self._add_collider("mesh", (handle_of("mesh", mesh),), name, friction)
@@ -213,6 +273,10 @@ class Solver(Closable):
         call("solver_set_job_system", self._handle, _convert.whole("jobs", jobs), callback, None)
         self._job_callback = callback
 
+    def set_memory_limit(self, limit: int | None) -> None:
+        """Makes a step raise `TooLargeError` if, by an estimate, it would need more than so many bytes."""
+        call("solver_set_memory_limit", self._handle, _convert.whole("limit", limit or 0, most=2**64 - 1))
+
     def warnings(self) -> list[StepWarning]:
         """What the last step could not satisfy."""
         handle, count = self._handle, ctypes.c_size_t()
@@ -241,6 +305,36 @@ class Solver(Closable):
             )
             for event in found
         ]
+
+    def touches(self) -> list[Touch]:
+        """Each two objects that pressed on each other in the last step, and then each two that stopped."""
+        handle, count = self._handle, ctypes.c_size_t()
+        call("solver_get_touch_count", handle, count)
+        found = (filled(_abi.Touch, "solver_get_touch", handle, index) for index in range(count.value))
+        return [
+            Touch(
+                _convert.named(touch.phase, _abi.TOUCH_PHASE),
+                Body(self, touch.body),
+                self._object(touch.other, touch.other_is_collider),
+                *map(_convert.vector, (touch.point, touch.normal, touch.impulse)),
+            )
+            for touch in found
+        ]
+
+    def _object(self, identity: int, is_collider: bool) -> Body | Collider:
+        return (Collider if is_collider else Body)(self, identity)
+
+    def ray_cast_objects(
+        self, origin: ArrayLike, direction: ArrayLike, length: float, mask: int = ALL_BITS
+    ) -> ObjectHit | None:
+        """The first body or collider within `length` along a ray, of those with a category in `mask`."""
+        ray = (_convert.vec3("origin", origin), _convert.vec3("direction", direction))
+        limits = (_convert.number("length", length), _convert.whole("mask", mask))
+        hit = filled(_abi.ObjectHit, "solver_ray_cast_objects", self._handle, *ray, *limits)
+        if hit.object == 0:
+            return None
+        point, normal = _convert.vector(hit.point), _convert.vector(hit.normal)
+        return ObjectHit(self._object(hit.object, hit.is_collider), hit.vertex, point, normal, hit.distance)
 
     def ray_cast(self, origin: ArrayLike, direction: ArrayLike) -> Hit | None:
         """The first body along a ray."""

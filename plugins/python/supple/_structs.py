@@ -22,7 +22,6 @@ def _same(value: object) -> object:
 
 
 _BY_TYPE: dict[type, tuple[Callable[[str, Any], object], Callable[[Any], object]]] = {
-    ctypes.c_bool: (_convert.flag, _same),
     ctypes.c_double: (_convert.number, _same),
     ctypes.c_int32: (functools.partial(_convert.whole, least=-(2**31), most=2**31 - 1), _same),
     ctypes.c_uint32: (_convert.whole, _same),
@@ -31,13 +30,15 @@ _BY_TYPE: dict[type, tuple[Callable[[str, Any], object], Callable[[Any], object]
 }
 
 
-def _field(struct: Any, name: str, may_be_none: bool) -> _Field:
+def _field(struct: Any, name: str, hint: object) -> _Field:
     if enum := dict(getattr(struct, "_enums_", ())).get(name):
         return _Field(
             name, functools.partial(_convert.code, enum=enum), lambda code: _convert.named(code, enum)
         )
+    if hint is bool:
+        return _Field(name, _convert.flag, bool)
     write, read = _BY_TYPE[dict(struct._fields_)[name]]
-    if not may_be_none:
+    if type(None) not in get_args(hint):
         return _Field(name, write, read)
     # In C a number that is left out is 0.
     return _Field(name, lambda name, value: write(name, value or 0), lambda x: x or None)
@@ -45,9 +46,7 @@ def _field(struct: Any, name: str, may_be_none: bool) -> _Field:
 
 @functools.cache
 def _fields(record: Any, struct: Any) -> list[_Field]:
-    return [
-        _field(struct, name, type(None) in get_args(hint)) for name, hint in get_type_hints(record).items()
-    ]
+    return [_field(struct, name, hint) for name, hint in get_type_hints(record).items()]
 
 
 def encode(name: str, value: object, record: type, struct: type[Struct]) -> Struct:

@@ -2,8 +2,8 @@
 
 use nalgebra::Matrix3;
 
-use super::Body;
 use super::cells::extent_in;
+use super::{Body, Paint};
 use crate::Vec3;
 use crate::element::{array_length, place};
 use crate::geometry::{best_rotation, edge_covariances};
@@ -35,9 +35,12 @@ impl Body {
             }
         }
         // A lattice can only come close to the pins on the surface that it carries.
+        let slack = self.controls.paints.reader(Paint::MaxDistance);
         for (&vertex, hold) in &self.controls.pins {
             let binding = &layout.bindings[vertex as usize];
-            if binding.stray || (hold.frequency.is_none() && binding.blend.sole_node().is_none()) {
+            if binding.stray
+                || (hold.frequency.is_none() && slack(vertex) == 0.0 && binding.blend.sole_node().is_none())
+            {
                 positions[vertex as usize] = hold.from;
             }
         }

@@ -10,6 +10,7 @@ use super::rigid::HELD_STIFFNESS;
 use super::roots::Root;
 use super::strands::Strand;
 use super::tethers::Tether;
+use super::web::Web;
 use crate::element::{ElementSet, Group, Section};
 use crate::material::Law;
 use crate::mesh::{Blend, Cells};
@@ -49,6 +50,7 @@ pub(crate) struct Mechanics {
     /// For each surface point, whether a hard pin holds it, or an attachment that is as good as one.
     pub held: Vec<bool>,
     pub(super) tethers: OnceLock<Vec<Option<Tether>>>,
+    pub(super) web: OnceLock<Web>,
     pub(super) roots: Vec<Root>,
     /// Empty unless it is a rod without any loop or branch.
     pub strands: Vec<Strand>,
@@ -176,6 +178,7 @@ impl Mechanics {
             typical_stiffness: stiffness.iter().sum::<f64>() / stiffness.len() as f64,
             wrinkle_stiffness: wrinkling / body.nodes() as f64,
             wrinkles: law.wrinkles(),
+            web: OnceLock::new(),
             tethers: OnceLock::new(),
             stiffness,
             fixed,

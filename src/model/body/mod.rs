@@ -17,6 +17,7 @@ mod roots;
 mod strands;
 mod tethers;
 mod torn;
+mod web;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::{Arc, OnceLock};
@@ -31,6 +32,7 @@ pub(crate) use paint::Paints;
 pub(crate) use pins::{Anchor, Hold};
 pub(crate) use strands::{Strand, Subset};
 pub(crate) use torn::Weakness;
+pub(crate) use web::{Edge, Fold, Web};
 
 use self::tethers::{Tether, tethers};
 use super::Source;
@@ -39,7 +41,7 @@ use crate::geometry::{Bounds, DisjointSets, area_vector};
 use crate::linear::{Pattern, Plan};
 use crate::mesh::{Cells, Layout, Make};
 use crate::tolerances::{COARSE_SKIN, SKIN, THICKEST_SKIN};
-use crate::{BodyId, BodyOptions, Kind, Material, Result, Vec3};
+use crate::{BodyId, BodyOptions, Filter, Kind, Material, Result, Vec3};
 
 /// What the caller may change between steps. An empty array stands for its default.
 #[derive(Clone, Debug)]
@@ -65,6 +67,10 @@ pub(crate) struct Controls {
     pub margin: f64,
     /// The ids of the bodies and colliders that it passes through.
     pub ignored: BTreeSet<u32>,
+    pub filter: Filter,
+    /// If not, steps pass it over.
+    pub enabled: bool,
+    pub user_data: u64,
     /// By vertex.
     pub pins: BTreeMap<u32, Hold>,
     pub bonds: Vec<Bond>,
@@ -80,6 +86,8 @@ pub(crate) struct Body {
     pub layout: Arc<Layout>,
     /// Whether the caller made it so. Its layout is then affine, and no control deforms it.
     pub is_rigid: bool,
+    /// Whether it is the stand-in of the collider that has its id. The caller does not know of it.
+    pub stands_in: bool,
     /// The layout before anything tore, and the shard of each vertex, which is empty until then.
     pub whole: Arc<Layout>,
     pub shards: Arc<[u32]>,
@@ -144,6 +152,7 @@ impl Body {
         Ok(Self {
             id,
             is_rigid: options.kind == Some(Kind::Rigid),
+            stands_in: false,
             plan: plan(&layout)?,
             name: if options.name.is_empty() {
                 format!("body {}", id.0)
@@ -171,6 +180,9 @@ impl Body {
                 self_collision: options
                     .self_collision
                     .unwrap_or(layout.kind != Kind::Solid || options.material.strength.is_some()),
+                filter: Filter::default(),
+                enabled: true,
+                user_data: 0,
                 pins: BTreeMap::new(),
                 bonds: Vec::new(),
                 grab: None,

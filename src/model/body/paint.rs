@@ -31,6 +31,9 @@ pub enum Paint {
     ActiveStress,
     /// Multiplies the strength, from 0 to 1e12. Default: 1.
     Strength,
+    /// How far a pinned vertex may stray from its target before the pin acts, from 0 to 1e12 m. With all vertices
+    /// pinned to a skinned pose, it bounds their distance from that. Default: 0.
+    MaxDistance,
 }
 crate::names::named!(Paint, "paint", {
     Young = "young_scale",
@@ -43,7 +46,8 @@ crate::names::named!(Paint, "paint", {
     HoldShape = "hold_shape",
     HoldFade = "hold_fade",
     ActiveStress = "active_stress",
-    Strength = "strength_scale"
+    Strength = "strength_scale",
+    MaxDistance = "max_distance"
 });
 
 impl Paint {
@@ -60,11 +64,15 @@ impl Paint {
         Self::HoldFade,
         Self::ActiveStress,
         Self::Strength,
+        Self::MaxDistance,
     ];
 
     /// The value that changes nothing.
     pub fn neutral(self) -> f64 {
-        if matches!(self, Self::Shrink | Self::HoldShape | Self::HoldFade | Self::ActiveStress) {
+        if matches!(
+            self,
+            Self::Shrink | Self::HoldShape | Self::HoldFade | Self::ActiveStress | Self::MaxDistance
+        ) {
             0.0
         } else {
             1.0
@@ -74,7 +82,7 @@ impl Paint {
     fn range(self) -> [f64; 2] {
         match self {
             Self::Young | Self::Density => [1e-12, 1e12],
-            Self::Bending | Self::Strength => [0.0, 1e12],
+            Self::Bending | Self::Strength | Self::MaxDistance => [0.0, 1e12],
             Self::Friction => [0.0, 1e3],
             Self::Shrink => [-100.0, 0.99],
             Self::Collision | Self::SelfCollision => [0.0, 1.0],

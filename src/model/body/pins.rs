@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::Body;
+use super::{Body, Paint};
 use crate::Vec3;
 use crate::geometry::between;
 use crate::mesh::Blend;
@@ -25,7 +25,10 @@ pub(crate) struct Anchor {
     pub vertices: Blend,
     /// The surface point that it is, if any.
     pub point: Option<u32>,
+    /// None if it holds the point exactly. A hard pin with slack has an infinite one.
     pub frequency: Option<f64>,
+    /// How far the point may stray from its target unhindered.
+    pub slack: f64,
 }
 
 impl Anchor {
@@ -54,6 +57,13 @@ impl Body {
         let (layout, pins) = (&self.layout, &self.controls.pins);
         let place = |vertex: u32| self.site(vertex);
         let firmness = |vertex: u32| pins[&vertex].frequency.unwrap_or(f64::INFINITY);
+        let slack = self.controls.paints.reader(Paint::MaxDistance);
+        let anchor = |nodes: Blend, vertices: Blend, point: Option<u32>| {
+            let softest = vertices.terms().map(|(vertex, _)| firmness(vertex)).fold(f64::INFINITY, f64::min);
+            let slack: f64 = vertices.terms().map(|(vertex, weight)| slack(vertex) * weight).sum();
+            let frequency = (softest.is_finite() || slack > 0.0).then_some(softest);
+            Anchor { nodes, vertices, point, frequency, slack }
+        };
         let mut firmest = BTreeMap::new();
         for &vertex in pins.keys().filter(|&&vertex| !layout.bindings[vertex as usize].stray) {
             let holder = firmest.entry(place(vertex)).or_insert(vertex);
@@ -61,11 +71,8 @@ impl Body {
                 *holder = vertex;
             }
         }
-        let own = firmest.values().map(|&vertex| Anchor {
-            nodes: layout.bindings[vertex as usize].blend,
-            vertices: Blend::of_node(vertex),
-            point: place(vertex).ok(),
-            frequency: pins[&vertex].frequency,
+        let own = firmest.values().map(|&vertex| {
+            anchor(layout.bindings[vertex as usize].blend, Blend::of_node(vertex), place(vertex).ok())
         });
         let added =
             (0u32..).zip(&layout.surface.sources).filter(|(_, sources)| sources.sole_node().is_none());
@@ -74,14 +81,7 @@ impl Body {
             for vertex in &mut vertices.nodes {
                 *vertex = *firmest.get(&place(*vertex))?;
             }
-            let softest = vertices.terms().map(|(vertex, _)| firmness(vertex)).fold(f64::INFINITY, f64::min);
-            let nodes = layout.surface.points[point as usize];
-            Some(Anchor {
-                nodes,
-                vertices,
-                point: Some(point),
-                frequency: softest.is_finite().then_some(softest),
-            })
+            Some(anchor(layout.surface.points[point as usize], vertices, Some(point)))
         });
         own.chain(inherited).collect()
     }

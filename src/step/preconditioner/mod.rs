@@ -213,9 +213,10 @@ impl Preconditioner {
         matches!(self.factor(), Some(Factor::Blocks(_, inverse)) if inverse.is_direct())
     }
 
-    /// Whether it must be renewed before the next solve.
+    /// Whether it must be renewed before the next solve. After a snapshot this makes the factor again, even a spent
+    /// one, since it decides what the next will hold.
     pub(super) fn is_spent(&self) -> bool {
-        self.rest > 0 || !self.make_factor(None).unwrap_or(false) || self.would_be_spent(0, 0.0)
+        !self.make_factor(None).unwrap_or(false) || self.rest > 0 || self.would_be_spent(0, 0.0)
     }
 
     /// Whether it is cheaper to renew it than to go on with a solve that has taken `done` iterations.

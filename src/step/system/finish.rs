@@ -2,25 +2,30 @@
 
 use std::sync::Arc;
 
+use nalgebra::Matrix3;
+
 use super::{Member, System, timed};
 use crate::contact::{Remains, Trouble};
 use crate::state::{Instant, Motion};
 use crate::step::islands::bounds;
+use crate::step::reactions::Reactions;
 use crate::step::track::{Leg, Track};
 use crate::step::warm_start::Memory;
-use crate::tolerances::{DROWSY_SECONDS, LOSS, STILL};
+use crate::tolerances::{DROWSY_SECONDS, LOSS, REALTIME_RESCUE_ROUNDS, RESCUE_ROUNDS, STILL};
 use crate::{Kind, Result, Statistics, Vec3, WarningKind};
 
 impl System<'_> {
     pub fn finish(mut self, converged: bool) -> Result<Leg> {
         self.require_bounded(&self.x)?;
-        let Remains { mut bodies, mut loads, ground_velocity, mut trouble } =
+        let Remains { mut bodies, mut loads, pressures, ground_velocity, mut trouble } =
             timed(&mut self.statistics.contact_seconds, || {
                 self.contacts.take().map_or_else(Remains::default, |mut contacts| {
                     if !converged {
                         contacts.report_unmet();
                     }
-                    contacts.rescue(&mut self.x, converged);
+                    let realtime = self.scene.settings.realtime;
+                    let rounds = if realtime { REALTIME_RESCUE_ROUNDS } else { RESCUE_ROUNDS };
+                    contacts.rescue(&mut self.x, converged && !realtime, rounds);
                     contacts.finish()
                 })
             });
@@ -28,24 +33,33 @@ impl System<'_> {
             self.report_unsettled(&mut trouble);
         }
         self.loads.attachments.add_pushes(&self.members, (&self.x, &self.dx), &self.links, &mut loads);
+        loads.extend(self.pushes_on_stand_ins());
         bodies.resize_with(self.members.len(), Default::default);
         let mut touching: Vec<_> =
             bodies.iter().flat_map(|it| &it.0).flat_map(|contact| contact.key.0).collect();
         touching.sort_unstable();
         let effort = self.effort(converged, !touching.is_empty());
+        let is_solved = self.has_converged();
         let restless = !converged || self.loads.sewing.closing;
         let carried = self.loads.attachments.travel().map(|way| way / self.span.seconds);
         let ground_velocity =
             self.pin_velocity().or(carried).or(ground_velocity).unwrap_or(self.scene.settings.wind.into());
 
+        let (mut reactions, mut gradient) =
+            (Reactions { pressures, ..Reactions::default() }, self.gradient_of_links());
         let (mut tracks, clock) = (Vec::new(), std::time::Instant::now());
         for ((mut member, old), (contacts, suspects)) in
             std::mem::take(&mut self.members).into_iter().zip(self.tracks).zip(bodies)
         {
             let touches = touching.binary_search(&member.body.id.0).is_ok();
-            let mut motion = self.motion(&mut member, ground_velocity, restless, touches);
+            let mut motion = self.motion(&mut member, ground_velocity, [restless, touches, is_solved]);
             motion.detached = self.loads.attachments.snapped(tracks.len(), &member);
             let pulls = self.loads.attachments.forces_of(tracks.len());
+            if !member.body.mechanics().anchors.is_empty() {
+                reactions
+                    .pins
+                    .insert(member.body.id.0, self.pin_reactions(&mut member, &motion.now, &mut gradient));
+            }
             let (contacts, suspects) = (contacts.into(), Some(suspects.into()));
             let memory = Memory {
                 contacts,
@@ -62,10 +76,12 @@ impl System<'_> {
         let leader = &mut tracks[0].0.memory;
         (leader.pushes, leader.preconditioner) =
             (loads.clone(), self.strands.is_none().then_some(self.preconditioner));
+        leader.reactions = reactions.clone();
         let iterations = self.progress.iterations;
         Ok(Leg {
             tracks,
             pushes: loads,
+            reactions,
             trouble,
             effort,
             statistics: Statistics { converged, iterations, ..self.statistics },
@@ -99,7 +115,12 @@ impl System<'_> {
         (count > 0.0).then(|| moved * ((to - from) / (self.span.seconds * count)))
     }
 
-    fn motion(&self, member: &mut Member, ground_velocity: Vec3, restless: bool, touches: bool) -> Motion {
+    fn motion(
+        &self,
+        member: &mut Member,
+        ground_velocity: Vec3,
+        [restless, touches, is_solved]: [bool; 3],
+    ) -> Motion {
         let (body, history, h) = (member.body, member.history, self.span.seconds);
         let (old, mechanics) = (history.now, body.mechanics());
         let mut positions = self.x[member.unknowns()].to_vec();
@@ -111,6 +132,8 @@ impl System<'_> {
             let mean = history.mean_velocity(node, positions[node], h);
             *velocity = if mechanics.fixed[node] {
                 mean
+            } else if let Some(swept) = &self.swept {
+                mean + swept.surplus[member.nodes.start + node]
             } else {
                 (positions[node] - history.base_position(node)) / history.lag
             };
@@ -125,14 +148,26 @@ impl System<'_> {
             changes[1] += mechanics.masses[node] * last.norm_squared();
         }
         // BDF2 extrapolates through an impact, and would make cloth and rigid things bounce. Their history starts anew.
-        let springs_back = body.layout.kind == Kind::Solid && !body.layout.is_affine();
-        let landed = touches && !springs_back && stopped > LOSS * energy;
+        // So does that of a solid whose bounce is not followed: it is over within a substep that cannot be halved, or the
+        // iterations ran out.
+        let material = &body.controls.material;
+        let is_followed = self.scene.settings.substeps.is_none()
+            || (is_solved && body.size > h * (material.young / material.density).sqrt());
+        let springs_back = body.layout.kind == Kind::Solid && !body.layout.is_affine() && is_followed;
+        let landed = !self.is_swept && touches && !springs_back && stopped > LOSS * energy;
+        // What such a solve leaves undone must not become motion.
+        let is_wild = !is_solved && self.is_wild();
+        let landed = landed || is_wild;
         if landed {
             (0..body.nodes())
                 .for_each(|node| velocities[node] = history.mean_velocity(node, positions[node], h));
         }
+        if is_wild && body.layout.kind == Kind::Solid {
+            keep_rigid_part(&mechanics.masses, &positions, &mut velocities);
+        }
 
-        let (strains, stresses) = member.elements.iter_mut().map(|set| set.store().into()).unzip();
+        let (strains, stresses) =
+            member.elements.iter_mut().filter(|_| !self.is_swept).map(|set| set.store().into()).unzip();
         let weight = Vec3::from(self.scene.settings.gravity).norm();
         let (speed, acceleration) = (fastest.sqrt() / body.size, sharpest.sqrt() / h);
         let is_dead_still =
@@ -144,7 +179,7 @@ impl System<'_> {
         };
         Motion {
             now: Arc::new(Instant { positions, velocities, strains, stresses }),
-            before: (!landed).then(|| member.motion.now.clone()),
+            before: (!landed && !self.is_swept).then(|| member.motion.now.clone()),
             // Shells and rods flutter here and there, however steady they are on the whole. Guessing at that costs iterations.
             steadiness: if body.layout.kind == Kind::Solid {
                 (kept / changes[0].max(changes[1])).clamp(0.0, 1.0)
@@ -159,4 +194,23 @@ impl System<'_> {
             calm,
         }
     }
+}
+
+/// Replaces velocities by those of the rigid motion that has their momentum and their angular momentum.
+fn keep_rigid_part(masses: &[f64], positions: &[Vec3], velocities: &mut [Vec3]) {
+    let total: f64 = masses.iter().sum();
+    let mean =
+        |values: &[Vec3]| values.iter().zip(masses).map(|(value, &mass)| value * mass).sum::<Vec3>() / total;
+    let (centre, drift) = (mean(positions), mean(velocities));
+    let (mut inertia, mut momentum) = (Matrix3::zeros(), Vec3::zeros());
+    for ((position, velocity), &mass) in positions.iter().zip(&*velocities).zip(masses) {
+        let lever = (position - centre).cross_matrix();
+        inertia -= lever * lever * mass;
+        momentum += lever * velocity * mass;
+    }
+    let spin = inertia.try_inverse().unwrap_or_default() * momentum;
+    velocities
+        .iter_mut()
+        .zip(positions)
+        .for_each(|(velocity, x)| *velocity = drift + spin.cross(&(x - centre)));
 }

@@ -10,7 +10,7 @@ use crate::linear::{BlockMatrix, Pattern, Workspace};
 use crate::links::Selection;
 use crate::step::pcg::{ConjugateGradients, Fit, Operator, dot};
 use crate::step::preconditioner::Adjustment;
-use crate::tolerances::{MOST_LINEAR_ITERATIONS, MOST_RENEWALS, SOLVE_ERROR};
+use crate::tolerances::{MOST_LINEAR_ITERATIONS, MOST_RENEWALS, REALTIME_SOLVE, SOLVE_ERROR};
 use crate::{Error, Result, Vec3};
 
 #[derive(Default)]
@@ -84,7 +84,8 @@ impl System<'_> {
     /// Solves, and updates the multipliers of contact, until those agree with the solution.
     fn settle(&mut self, solver: &mut ConjugateGradients, dx: &mut [Vec3]) -> Result<()> {
         let mut shift = Vec3::zeros();
-        for _ in 0..self.allowance().updates {
+        let most = if self.scene.settings.realtime { REALTIME_SOLVE[0] } else { u32::MAX };
+        for _ in 0..self.allowance().updates.min(most) {
             self.hold(solver.residual());
             let is_solved = self.is_negligible(solver.residual()) || self.iterate(solver, dx)?;
             self.progress.unsolved += u32::from(!is_solved);
@@ -139,7 +140,7 @@ impl System<'_> {
         self.response.relink(&mut self.links);
         // A factor of affine bodies costs next to nothing, and a stale one would hide their motion behind their stiffness.
         let is_cheap = self.members.iter().all(|member| member.body.layout.is_affine());
-        let mut fresh = (is_cheap || self.preconditioner.is_spent() || self.is_volatile())
+        let mut fresh = (self.preconditioner.is_spent() || is_cheap || self.is_volatile())
             && self.progress.renewed != Some(self.progress.iterations);
         if fresh {
             self.renew_preconditioner()?;
@@ -153,7 +154,9 @@ impl System<'_> {
         let [floor, ceiling] = self.bounds_on_error();
         let allowance = self.allowance();
         let (mut count, mut renewals, mut is_exact, mut gained) = (0, 0, fresh, 0.0);
-        while count < MOST_LINEAR_ITERATIONS {
+        let (realtime, most) = (self.scene.settings.realtime, self.most_linear_iterations());
+        while count < most {
+            self.scene.canceller.check()?;
             solver.iterate(self, dx);
             count += 1;
             self.statistics.linear_iterations += 1;
@@ -177,7 +180,14 @@ impl System<'_> {
             }
             // On a new factor it is contacts that slow the iterations, for a few at a time, so the rate foretells nothing.
             let to_come = if fresh { 0.0 } else { solver.iterations_to_gain(excess) };
-            if !is_exact && self.preconditioner.would_be_spent(count, to_come) {
+            let renews = match realtime {
+                true => {
+                    self.progress.renewed != Some(self.progress.iterations)
+                        && f64::from(count) + to_come >= f64::from(most)
+                }
+                false => self.preconditioner.would_be_spent(count, to_come),
+            };
+            if !is_exact && renews {
                 renewals += 1;
                 if renewals > MOST_RENEWALS {
                     return Ok(false);
@@ -202,7 +212,7 @@ impl System<'_> {
         let ([floor, ceiling], forcing) = (self.bounds_on_error(), self.allowance().forcing);
         self.response.relink(&mut self.links);
         let (mut has_switched, mut is_whole) = (true, true);
-        for _ in 0..MOST_LINEAR_ITERATIONS {
+        for _ in 0..self.most_linear_iterations() {
             if let Some(strands) = self.strands.as_mut().filter(|_| has_switched) {
                 is_whole = timed(&mut self.statistics.factor_seconds, || strands.factor(&self.links));
                 self.statistics.factorizations += 1;
@@ -222,6 +232,10 @@ impl System<'_> {
             }
         }
         false
+    }
+
+    fn most_linear_iterations(&self) -> u32 {
+        if self.scene.settings.realtime { REALTIME_SOLVE[1] } else { MOST_LINEAR_ITERATIONS }
     }
 
     /// The least and the most squared error that this iteration's solve may be allowed.
@@ -258,7 +272,13 @@ impl System<'_> {
         nodes().for_each(|node| is_node[node] = true);
         let inertia = Matrix3::from_diagonal_element(nodes().map(|node| self.inertia[node]).sum());
         let stiffness = (inertia + self.links.stiffness_against_shift(&is_node)).cholesky();
-        stiffness.map_or(Vec3::zeros(), |it| it.solve(&nodes().map(|node| residual[node]).sum::<Vec3>()))
+        let shift =
+            stiffness.map_or(Vec3::zeros(), |it| it.solve(&nodes().map(|node| residual[node]).sum::<Vec3>()));
+        // A contact's force would not last over a long shift. With no iteration left to take that back, it throws the group.
+        let furthest = self.members.iter().map(|it| it.allowance.outlier * it.tolerance).fold(0.0, f64::max);
+        let is_last =
+            self.scene.settings.realtime || self.progress.iterations >= self.scene.settings.max_iterations;
+        if is_last && self.response.presses() { shift.cap_magnitude(furthest) } else { shift }
     }
 
     fn add_contacts_to_preconditioner(&mut self) {

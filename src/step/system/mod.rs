@@ -2,17 +2,21 @@
 
 mod finish;
 mod linear;
+mod reactions;
 mod search;
+mod sweeps;
 
 use std::collections::BTreeMap;
 use std::ops::Range;
 use std::time::Instant;
 
 use search::Progress;
+use sweeps::Swept;
 
 use super::integrator::History;
 use super::loads::{Loads, hold_directors};
 use super::member::Member;
+use super::springs::{Spring, springs};
 use super::strands::Strands;
 use super::track::Track;
 use super::{Preconditioner, Scene, Span};
@@ -20,7 +24,7 @@ use crate::contact::{Contacts, Obstacle, Participant, Residual, Response, Scope}
 use crate::element::ElementSet;
 use crate::links::Links;
 use crate::tolerances::{Allowance, CONSTRAINT_SLACK, FIRM, FULL_TOLERANCE_RATE, LIMP, TAUT};
-use crate::{Method, Statistics, Vec3};
+use crate::{Integrator, Method, Statistics, Vec3};
 
 pub(super) struct System<'a> {
     pub scene: &'a Scene<'a>,
@@ -39,6 +43,7 @@ pub(super) struct System<'a> {
     fixed: Vec<(usize, Option<Vec3>)>,
     gradient: Vec<Vec3>,
     loads: Loads<'a>,
+    springs: Vec<Spring>,
     links: Links,
     contacts: Option<Contacts<'a>>,
     response: Response,
@@ -47,6 +52,9 @@ pub(super) struct System<'a> {
     /// It stands in for the preconditioner, if the group is made of strands.
     strands: Option<Strands>,
     scratch: linear::Scratch,
+    /// Whether it is plain cloth in realtime, whose elements are not used. Then what its sweeps left.
+    pub is_swept: bool,
+    swept: Option<Swept>,
     progress: Progress,
     statistics: Statistics,
 }
@@ -69,12 +77,15 @@ impl<'a> System<'a> {
         obstacles: &'a [Obstacle<'a>],
     ) -> Self {
         let (settings, h, gravity) = (scene.settings, span.seconds, Vec3::from(scene.settings.gravity));
+        let is_swept =
+            settings.realtime && tracks.iter().all(|track| scene.bodies[track.index].is_plain_cloth());
+        let integrator = if is_swept { Integrator::BackwardEuler } else { settings.integrator };
         let (mut members, mut statistics) = (Vec::new(), Statistics::default());
         let (mut start, mut x, mut aim, mut inertia, mut fixed) =
             (Vec::new(), Vec::new(), Vec::new(), Vec::new(), Vec::new());
         for track in tracks {
             let (body, motion, first) = (&scene.bodies[track.index], &track.motion, x.len());
-            let history = History::new(settings.integrator, body, motion, h);
+            let history = History::new(integrator, body, motion, h);
             let (mechanics, now, lag) = (body.mechanics(), &motion.now, history.lag);
             start.extend(&now.positions);
             x.extend((0..body.unknowns()).map(|node| history.expected_position(node, h)));
@@ -113,7 +124,9 @@ impl<'a> System<'a> {
                 allowance: FIRM,
                 elements: mechanics.elements(),
             };
-            timed(&mut statistics.element_seconds, || member.load_elements());
+            if !is_swept {
+                timed(&mut statistics.element_seconds, || member.load_elements());
+            }
             members.push(member);
         }
 
@@ -152,6 +165,9 @@ impl<'a> System<'a> {
             links: Links::default(),
             scratch: linear::Scratch::default(),
             progress: Progress::default(),
+            springs: springs(&members, span),
+            is_swept,
+            swept: None,
             scene,
             span,
             members,
@@ -225,6 +241,12 @@ impl<'a> System<'a> {
         }
     }
 
+    pub fn detect_impacts(&mut self) {
+        if let Some(contacts) = &mut self.contacts {
+            timed(&mut self.statistics.contact_seconds, || contacts.detect_impacts(&self.x));
+        }
+    }
+
     /// Makes the quadratic model of everything about the iterate.
     pub fn linearize(&mut self) {
         self.progress.iterations += 1;
@@ -244,6 +266,7 @@ impl<'a> System<'a> {
         for member in self.members.iter().filter(|_| self.strands.is_none()) {
             hold_directors(member, &self.x[member.unknowns()], &mut self.links);
         }
+        self.springs.iter().for_each(|spring| spring.linearize(&self.x, &mut self.links));
         self.links.begin_contacts();
         if let Some(contacts) = &mut self.contacts {
             timed(&mut self.statistics.contact_seconds, || {

@@ -9,7 +9,9 @@ use super::{System, timed};
 use crate::Vec3;
 use crate::element::Trial;
 use crate::step::track::Effort;
-use crate::tolerances::{FULL_TOLERANCE_RATE, LOOSEST, MOST_TRIALS, SUFFICIENT, TURNING, WIDEST_GAP};
+use crate::tolerances::{
+    FULL_TOLERANCE_RATE, LOOSEST, MOST_TRIALS, SUFFICIENT, TURNING, WIDEST_GAP, WILD_GAP,
+};
 
 /// How far the iterations have come.
 #[derive(Default)]
@@ -182,6 +184,11 @@ impl System<'_> {
     pub fn has_settled(&self) -> bool {
         let Progress { iterations, error, gap, .. } = self.progress;
         iterations > 0 && error <= 1.0 && gap <= self.scene.settings.tolerance.max(1e-11)
+    }
+
+    /// The strains are so far from the positions that the velocities are not to be trusted.
+    pub(super) fn is_wild(&self) -> bool {
+        self.progress.gap > WILD_GAP
     }
 
     /// It has settled, and the contacts are met. Shells and rods may

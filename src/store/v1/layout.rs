@@ -37,6 +37,8 @@ pub(super) fn of_collider(collider: &Collider) -> u32 {
     match &collider.origin {
         Origin::Plane { normal, .. } => add_numbers(&mut hasher, normal),
         Origin::Sphere { radius, .. } => add_numbers(&mut hasher, [radius]),
+        // Version 1 had neither.
+        Origin::Capsule { .. } | Origin::Convex(_) => hasher.update(b"none"),
         Origin::Mesh(_) => {
             collider.form.triangles().iter().flatten().for_each(|point| hasher.update(&point.to_le_bytes()));
         }

@@ -126,7 +126,7 @@ fn collider(cast: saved::Cast, pose: saved::Pose, own: &Collider) -> Result<reco
         if is_rigid { end.clone() } else { start.iter().map(|point| inverse * (point - shift)).collect() };
     Ok(record::Collider {
         friction: pose.friction,
-        load: Load { force: pose.load[0], torque: pose.load[1] },
+        load: Load { force: pose.load[0], torque: pose.load[1], ..Load::default() },
         transforms: transforms.map(|transform| transform.transpose().into()),
         vertices: at_vertices(&start),
         next_vertices: (!is_rigid).then(|| at_vertices(&end)),
@@ -134,6 +134,7 @@ fn collider(cast: saved::Cast, pose: saved::Pose, own: &Collider) -> Result<reco
         name: own.name.clone(),
         shape: Some(record::Shape::of(own)),
         margin: 0.0,
+        ..record::Collider::default()
     })
 }
 

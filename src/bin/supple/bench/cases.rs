@@ -2,7 +2,7 @@
 
 use supple::{BodyOptions, Integrator, Kind, Material, Mesh, Model, Point, Result, Settings, Shape};
 
-use super::{dancer, groom, shapes};
+use super::{dancer, groom, runner, shapes};
 
 pub struct Case {
     pub name: &'static str,
@@ -19,7 +19,7 @@ const fn case(name: &'static str, about: &'static str, build: fn() -> Result<Set
     Case { name, about, build }
 }
 
-pub const CASES: [Case; 22] = [
+pub const CASES: [Case; 24] = [
     case("beam", "a soft cantilever sags", beam),
     case("beam-yields", "the same, and it yields at its root", yielding_beam),
     case("drop-soft", "a ring of 1 MPa falls on a floor", || drop_ring(1e6)),
@@ -36,6 +36,8 @@ pub const CASES: [Case; 22] = [
     case("groom-10k", "the same with 10,000", || groom(10_000, false)),
     case("groom-touch", "the same with 300, which collide with each other", || groom(300, true)),
     case("pile", "12 rubber blocks fall on each other", pile),
+    case("cape", "a runner wears a cape of 1,008 vertices, in realtime", cape),
+    case("game-props", "four soft props of 750 elements each fall on each other, in realtime", game_props),
     case("growth-2k", "a cube hangs from one face", || hanging_cube(7)),
     case("growth-6k", "the same, finer", || hanging_cube(10)),
     case("growth-16k", "the same, finer", || hanging_cube(14)),
@@ -52,6 +54,8 @@ pub struct Setup {
     pub bodies: Vec<Body>,
     pub colliders: Vec<Shape<'static>>,
     pub figure: Option<Figure>,
+    /// Where the pins, and a figure without a pose of its own, take a point by a time.
+    pub travel: Option<fn(Point, f64) -> Point>,
 }
 
 /// A collider that deforms.
@@ -59,7 +63,7 @@ pub struct Figure {
     pub mesh: Mesh,
     pub margin: f64,
     /// Its vertices at a time.
-    pub pose: fn(f64) -> Vec<Point>,
+    pub pose: Option<fn(f64) -> Vec<Point>>,
 }
 
 pub struct Body {
@@ -82,7 +86,14 @@ impl Setup {
             bodies,
             colliders: colliders.into(),
             figure: None,
+            travel: None,
         }
+    }
+
+    /// Four seconds of a game.
+    fn realtime(mut self) -> Self {
+        self.settings.realtime = true;
+        Self { fps: 60.0, frames: 240, ..self }
     }
 
     /// One step of backward Euler a frame, as in the paper.
@@ -148,7 +159,7 @@ fn drape() -> Result<Setup> {
 
 fn dancer() -> Result<Setup> {
     let skirt = Body::new(dancer::skirt()?, Kind::Shell, Material::preset("cotton")?);
-    let figure = Some(Figure { mesh: dancer::figure()?, margin: 0.003, pose: dancer::pose });
+    let figure = Some(Figure { mesh: dancer::figure()?, margin: 0.003, pose: Some(dancer::pose) });
     Ok(Setup { fps: dancer::FPS, frames: dancer::FRAMES, figure, ..Setup::shot(vec![skirt], &[]) })
 }
 
@@ -168,7 +179,7 @@ fn strands() -> Result<Setup> {
 fn groom(strands: u32, self_collision: bool) -> Result<Setup> {
     let mut hair = Body::new(groom::hair(strands)?, Kind::Rod, Material::preset("hair")?);
     (hair.options.self_collision, hair.attached) = (Some(self_collision), groom::roots(strands));
-    let figure = Some(Figure { mesh: groom::head()?, margin: 0.0, pose: groom::pose });
+    let figure = Some(Figure { mesh: groom::head()?, margin: 0.0, pose: Some(groom::pose) });
     Ok(Setup { frames: 24, figure, ..Setup::shot(vec![hair], &[]) })
 }
 
@@ -179,6 +190,23 @@ fn pile() -> Result<Setup> {
         Ok(Body::new(shapes::block(corner, [0.2; 3], [4; 3])?, Kind::Solid, Material::preset("rubber")?))
     };
     Ok(Setup::shot((0..12).map(block).collect::<Result<_>>()?, &[FLOOR]))
+}
+
+fn cape() -> Result<Setup> {
+    let mut cape = Body::new(runner::cape()?, Kind::Shell, Material::preset("cotton")?);
+    cape.options.self_collision = Some(false);
+    let figure = Some(Figure { mesh: runner::torso()?, margin: 0.0, pose: None });
+    let shot = Setup::shot(vec![cape.pinned(runner::is_collar)], &[]);
+    Ok(Setup { figure, travel: Some(runner::run), ..shot.realtime() })
+}
+
+fn game_props() -> Result<Setup> {
+    let prop = |(number, preset): (u32, &str)| {
+        let corner = [0.2 * f64::from(number % 2), 0.05 * f64::from(number), 0.1 + 0.45 * f64::from(number)];
+        Ok(Body::new(shapes::block(corner, [0.3; 3], [5; 3])?, Kind::Solid, Material::preset(preset)?))
+    };
+    let props = (0..).zip(["rubber", "foam", "flesh", "jelly"]).map(prop).collect::<Result<_>>()?;
+    Ok(Setup::shot(props, &[FLOOR]).realtime())
 }
 
 fn hanging_cube(cells: u32) -> Result<Setup> {

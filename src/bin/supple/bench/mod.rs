@@ -6,13 +6,14 @@ mod dancer;
 #[cfg(feature = "factor-bench")]
 mod factors;
 mod groom;
+mod runner;
 mod shapes;
 mod table;
 
 use std::path::PathBuf;
 use std::time::Instant;
 
-use supple::{ColliderOptions, Pin, Shape, Solver, Statistics};
+use supple::{ColliderOptions, Pin, Point, Shape, Solver, Statistics};
 
 use self::cases::{CASES, Case, LARGEST, Setup};
 use crate::failure::{Failure, Result};
@@ -122,11 +123,13 @@ fn time(name: &'static str, setup: &Setup, threads: u32) -> Result<Run> {
     settings.threads = Some(threads);
     let started = Instant::now();
     let mut solver = Solver::new(&settings)?;
-    let mut ids = Vec::new();
+    let (mut ids, mut pins) = (Vec::new(), Vec::new());
     for body in &setup.bodies {
         let id = solver.add_body(&body.mesh, &body.options)?;
         let pinned = (0..).zip(body.mesh.vertices()).filter(|(_, point)| (body.is_pinned)(point));
-        solver.pin(id, &pinned.map(|(vertex, _)| Pin::hard(vertex)).collect::<Vec<_>>())?;
+        let (vertices, places): (Vec<u32>, Vec<Point>) = pinned.unzip();
+        solver.pin(id, &Vec::from_iter(vertices.iter().copied().map(Pin::hard)))?;
+        pins.push((id, vertices, places));
         ids.push(id);
     }
     for shape in &setup.colliders {
@@ -141,13 +144,21 @@ fn time(name: &'static str, setup: &Setup, threads: u32) -> Result<Run> {
             attachment.vertices.clone_from(&own.attached);
             solver.attach(body, id, &attachment)?;
         }
-        dancing = Some((id, figure.pose));
+        dancing = Some((id, figure));
     }
     let setup_seconds = started.elapsed().as_secs_f64();
     let mut steps = Vec::new();
     for frame in 1..=setup.frames {
-        if let Some((id, pose)) = dancing {
-            solver.deform_collider(id, &pose(f64::from(frame) / setup.fps))?;
+        let time = f64::from(frame) / setup.fps;
+        let carried = |points: &[Point]| -> Vec<Point> {
+            points.iter().map(|&point| setup.travel.map_or(point, |travel| travel(point, time))).collect()
+        };
+        if let Some((id, figure)) = dancing {
+            let vertices = figure.pose.map_or_else(|| carried(figure.mesh.vertices()), |pose| pose(time));
+            solver.deform_collider(id, &vertices)?;
+        }
+        for (id, vertices, places) in pins.iter().filter(|_| setup.travel.is_some()) {
+            solver.move_pins(*id, vertices, &carried(places))?;
         }
         steps.push(solver.step(1.0 / setup.fps)?);
     }

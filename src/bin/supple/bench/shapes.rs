@@ -27,7 +27,7 @@ fn lattice(cells: [u32; 3], is_closed: bool, place: impl Fn(Point) -> Point) -> 
 
 /// A grid of cells, two triangles each, that `place` maps from the unit square. If `is_closed`, each
 /// side joins the opposite one.
-fn patch(cells: [u32; 2], is_closed: bool, place: impl Fn(f64, f64) -> Point) -> Result<Mesh> {
+pub fn patch(cells: [u32; 2], is_closed: bool, place: impl Fn(f64, f64) -> Point) -> Result<Mesh> {
     let [rows, columns] = cells.map(|count| count + u32::from(!is_closed));
     let each = |x: u32, y: u32| (0..x * y).map(move |n| (n / y, n % y));
     let index = |i: u32, j: u32| i % rows * columns + j % columns;

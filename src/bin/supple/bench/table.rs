@@ -2,12 +2,13 @@
 
 use super::Run;
 
-/// From `ms/frame` to `contacts` they are means over the frames.
-const COLUMNS: [&str; 15] = [
+/// From `ms/frame` to `contacts` they are means over the frames, but for `worst ms`.
+const COLUMNS: [&str; 16] = [
     "elements",
     "threads",
     "setup s",
     "ms/frame",
+    "worst ms",
     "speed-up",
     "element ms",
     "factor ms",
@@ -38,6 +39,7 @@ pub fn row(run: &Run, base: &Run) -> String {
         run.threads.to_string(),
         format!("{:.3}", run.setup_seconds),
         figure(run.frame_milliseconds()),
+        figure(1e3 * run.steps.iter().map(|step| step.seconds).fold(0.0, f64::max)),
         figure(base.frame_milliseconds() / run.frame_milliseconds()),
         figure(1e3 * run.mean(|step| step.element_seconds)),
         figure(1e3 * run.mean(|step| step.factor_seconds)),

@@ -151,6 +151,10 @@ impl<'a> Collider<'a> {
                 return Ok(Surface { triangles, color: PLANE_COLOR, checks_from: Some(point) });
             }
             Form::Analytic(Shape::Sphere { center, radius }) => shapes::sphere(center.into(), radius),
+            Form::Analytic(Shape::Capsule { from, to, radius }) => {
+                shapes::capsule([from.into(), to.into()], radius)
+            }
+            Form::Analytic(Shape::Box { center, size }) => shapes::block(center.into(), size.into()),
             Form::Analytic(_) => unreachable!("a scene has no other analytic shape"),
             Form::Mesh(_, ref outline, Some(animation)) => outline.at(inputs.sample(animation, frame)?, 0.0),
             Form::Mesh(ref mesh, ref outline, None) => outline.at(mesh.vertices(), 0.0),

@@ -1,4 +1,4 @@
-//! Meshes, rods, spheres and planes as triangles.
+//! Meshes, rods and simple shapes as triangles.
 
 use std::collections::BTreeMap;
 use std::f64::consts::{PI, TAU};
@@ -38,7 +38,7 @@ impl Outline {
     /// `radius` is that of the segments.
     pub fn at(&self, points: &[Point], radius: f64) -> Vec<Triangle> {
         let point = |vertex: u32| Vec3::from(points[vertex as usize]);
-        let tubes = self.segments.iter().flat_map(|ends| tube(ends.map(point), radius));
+        let tubes = self.segments.iter().flat_map(|ends| tube(ends.map(point), radius, 6));
         self.triangles.iter().map(|corners| corners.map(point)).chain(tubes).collect()
     }
 }
@@ -72,9 +72,9 @@ pub fn across(direction: &Vec3) -> [Vec3; 2] {
     [first, direction.cross(&first).normalize()]
 }
 
-fn tube([start, end]: [Vec3; 2], radius: f64) -> Vec<Triangle> {
+fn tube([start, end]: [Vec3; 2], radius: f64, sides: u32) -> Vec<Triangle> {
     let [u, v] = across(&(end - start));
-    grid([1, 6], |along, turn| {
+    grid([1, sides], |along, turn| {
         start.lerp(&end, along) + radius * (u * (TAU * turn).cos() + v * (TAU * turn).sin())
     })
 }
@@ -84,6 +84,19 @@ pub fn sphere(center: Vec3, radius: f64) -> Vec<Triangle> {
         let (ring, height) = (PI * down).sin_cos();
         center + radius * Vec3::new(ring * (TAU * turn).cos(), ring * (TAU * turn).sin(), height)
     })
+}
+
+pub fn capsule(ends: [Vec3; 2], radius: f64) -> Vec<Triangle> {
+    let side = if ends[0] == ends[1] { Vec::new() } else { tube(ends, radius, 64) };
+    [side, sphere(ends[0], radius), sphere(ends[1], radius)].concat()
+}
+
+pub fn block(center: Vec3, size: Vec3) -> Vec<Triangle> {
+    let face = |number: usize| {
+        let way = |turn: usize, share: f64| Vec3::ith((number + turn) % 3, share - 0.5).component_mul(&size);
+        grid([1, 1], |a, b| center + way(0, (number / 3) as f64) + way(1, a) + way(2, b))
+    };
+    (0..6).flat_map(face).collect()
 }
 
 /// As much of a plane as the camera can see. One that faces away, such as the near wall of a room, is left out.

@@ -37,6 +37,7 @@ pub struct Properties {
     pub material: Material,
     pub pressure: f64,
     pub self_collision: Option<bool>,
+    pub disabled: bool,
     pub margin: f64,
     pub paints: BTreeMap<Paint, Rc<OneOr<Vec<f64>>>>,
     /// One direction for all vertices, one for each, or none.
@@ -139,7 +140,7 @@ impl Body {
 
 impl Properties {
     fn update(keys: &mut Keys, properties: &mut Self) -> Result<()> {
-        let Self { material, pressure, self_collision, margin, paints, fiber } = properties;
+        let Self { material, pressure, self_collision, disabled, margin, paints, fiber } = properties;
         if let Some(name) = keys.get::<String>("preset")? {
             *material = Material::preset(&name).map_err(keys.place.blame_any())?;
         }
@@ -170,6 +171,9 @@ impl Properties {
         }
         keys.update("pressure", pressure)?;
         *self_collision = keys.get("self_collision")?.or(*self_collision);
+        let mut enabled = !*disabled;
+        keys.update("enabled", &mut enabled)?;
+        *disabled = !enabled;
         keys.update("margin", margin)?;
         for &paint in Paint::ALL {
             let values = match paint {

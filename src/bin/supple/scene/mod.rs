@@ -168,6 +168,7 @@ fn update_conditions(keys: &mut Keys, Conditions { settings, time_scale }: &mut 
     solver.update("tolerance", &mut settings.tolerance)?;
     solver.update("max_iterations", &mut settings.max_iterations)?;
     solver.update("inner_iterations", &mut settings.inner_iterations)?;
+    solver.update("realtime", &mut settings.realtime)?;
     solver.finish().map(drop)
 }
 

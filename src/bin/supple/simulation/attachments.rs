@@ -1,6 +1,6 @@
 //! A scene's attachments over time.
 
-use supple::{Attachment, BodyId, Host, Solver};
+use supple::{Attachment, BodyId, Object, Solver};
 
 use super::body::Body;
 use super::collider::Collider;
@@ -12,13 +12,13 @@ use crate::scene;
 pub struct Attached<'a> {
     scene: &'a scene::Attach,
     body: BodyId,
-    host: Host,
+    host: Object,
     attachment: Attachment,
 }
 
 impl<'a> Attached<'a> {
     pub fn all(solver: &mut Solver, bodies: &[Body<'a>], colliders: &[Collider]) -> Result<Vec<Self>> {
-        let hosts = bodies.iter().map(|it| (&it.scene.options.name, Host::Body(it.id)));
+        let hosts = bodies.iter().map(|it| (&it.scene.options.name, Object::Body(it.id)));
         let hosts: Vec<_> = hosts.chain(colliders.iter().map(|it| (&it.scene.name, it.id.into()))).collect();
         let mut all = Vec::new();
         for (body, scene) in bodies.iter().flat_map(|body| body.scene.attach.iter().map(move |it| (body, it)))
@@ -44,8 +44,8 @@ impl<'a> Attached<'a> {
     }
 }
 
-fn host_of(scene: &scene::Attach, body: BodyId, hosts: &[(&String, Host)]) -> Result<Host> {
-    let others = || hosts.iter().filter(|host| host.1 != Host::Body(body));
+fn host_of(scene: &scene::Attach, body: BodyId, hosts: &[(&String, Object)]) -> Result<Object> {
+    let others = || hosts.iter().filter(|host| host.1 != Object::Body(body));
     let name = &scene.to;
     let cause = match others().filter(|host| host.0 == name).collect::<Vec<_>>()[..] {
         [only] => return Ok(only.1),

@@ -119,6 +119,7 @@ fn set_properties(
     solver.set_material(body, &value.material).map_err(place.blame_any())?;
     solver.set_pressure(body, value.pressure).map_err(place.blame("pressure"))?;
     solver.set_margin(body, value.margin).map_err(place.blame_any())?;
+    solver.set_enabled(body, !value.disabled)?;
     // Paints that come later have been rehearsed, and must be undone until then.
     let count = solver.vertex_count(body)?;
     for &paint in scene.properties.at(u32::MAX).value.paints.keys() {
