@@ -33,6 +33,8 @@ pub(crate) struct Links {
     geared: Vec<Link>,
     terms: Vec<(u32, f64)>,
     links: Vec<Link>,
+    /// Those whose stiffness has been set, since that was last asked.
+    restiffened: Vec<usize>,
     /// Where those of contact begin.
     first_contact: usize,
     /// Where those begin whose force is not linear. They are only ever used for the preconditioner.
@@ -52,6 +54,7 @@ impl Links {
         self.geared.clear();
         self.terms.clear();
         self.links.clear();
+        self.restiffened.clear();
         self.first_unilateral = None;
     }
 
@@ -117,6 +120,14 @@ impl Links {
 
     pub fn set_stiffness(&mut self, index: usize, stiffness: Matrix3<f64>) {
         self.links[index].stiffness = stiffness;
+        self.restiffened.push(index);
+    }
+
+    /// Visits the nodes of the links whose stiffness has been set since the last call.
+    pub fn take_restiffened(&mut self, mut visit: impl FnMut(u32)) {
+        for index in self.restiffened.drain(..) {
+            self.terms[self.links[index].terms.clone()].iter().for_each(|term| visit(term.0));
+        }
     }
 
     fn linear(&self) -> &[Link] {
@@ -235,25 +246,34 @@ impl Links {
         self.linear().iter().for_each(|link| blocks(self.terms(link), link.stiffness, &mut add));
     }
 
-    /// The same for the other links, each cut into runs of nodes that `are_near` one another. Returns whether none
-    /// had to be cut.
+    fn unilateral(&self) -> impl Iterator<Item = &Link> {
+        self.links[self.linear().len()..].iter().filter(|link| link.is_stiff())
+    }
+
+    /// The same for the other links, each cut into runs of nodes that `are_near` one another. A run is left out
+    /// unless its first node `is_wanted`.
     pub fn assemble_unilateral(
         &self,
+        is_wanted: impl Fn(u32) -> bool,
         are_near: impl Fn(u32, u32) -> bool,
         mut add: impl FnMut(u32, u32, Matrix3<f64>),
-    ) -> bool {
-        let mut is_whole = true;
-        for link in self.links[self.linear().len()..].iter().filter(|link| link.is_stiff()) {
+    ) {
+        for link in self.unilateral() {
             let mut rest = self.terms(link);
             while !rest.is_empty() {
                 let is_far = |&next: &usize| rest[..next].iter().any(|term| !are_near(term.0, rest[next].0));
                 let run;
                 (run, rest) = rest.split_at((1..rest.len()).find(is_far).unwrap_or(rest.len()));
-                blocks(run, link.stiffness, &mut add);
-                is_whole &= rest.is_empty();
+                if is_wanted(run[0].0) {
+                    blocks(run, link.stiffness, &mut add);
+                }
             }
         }
-        is_whole
+    }
+
+    /// Whether none of those would be cut.
+    pub fn are_local(&self, are_near: impl Fn(u32, u32) -> bool) -> bool {
+        self.unilateral().flat_map(|link| pairs(self.terms(link))).all(|(a, b)| are_near(a, b))
     }
 
     pub fn has_contacts(&self) -> bool {

@@ -75,7 +75,7 @@ def write_strands(name: str, count: int, segments: int, place: Callable[[float, 
 
 
 def bob(share: float, strand: int, step: int) -> Point:
-    """Hair on a head of 10 cm, parted in the middle and combed away from a face that looks along -y."""
+    """Hair on a head of 10 cm, combed down, with a gap for a face that looks along -y."""
     height, around = 0.99 - 0.9 * share, (strand * 0.618034 % 1 - 0.5) * tau * (0.72 - 0.1 * share) + tau / 4
     radius = 0.1005 + (0.008 + 0.018 * height) * (1 - 0.35**step)
     angle = acos(height) + max(step - 0.6, 0) * (0.021 - 0.011 * share) / radius

@@ -1,6 +1,9 @@
 //! Many small banded matrices, one after another in each lane of a register, and their factors L D Lᵀ.
 //!
-//! An unknown's *place* is its row times [`WIDEST`] plus its lane.
+//! An unknown's *place* is its row times [`WIDEST`] plus its lane. A *sheaf* is a run of rows at whose ends
+//! no matrix goes on in any lane, so that it can be factored alone.
+
+use std::ops::Range;
 
 use crate::simd::small::{TINY, each};
 use crate::simd::{AnyWidth, Real, WIDEST, dispatch, lanes_allowed};
@@ -9,6 +12,9 @@ use crate::simd::{AnyWidth, Real, WIDEST, dispatch, lanes_allowed};
 pub(crate) const REACH: usize = 10;
 /// A pivot is no less than this share of its diagonal entry, below which it is only rounding.
 const LEAST_PIVOT: f64 = 1e-15;
+
+/// A sheaf is closed once each lane has filled this share of it.
+const FULL: f64 = 0.85;
 
 #[derive(Clone, Copy, Default)]
 #[repr(align(64))]
@@ -28,19 +34,26 @@ pub(crate) struct Column(Vec<Lanes>);
 /// Hands out places.
 pub(crate) struct Places {
     rows: [usize; WIDEST],
+    /// The first row of each sheaf.
+    sheaves: Vec<usize>,
     lanes: usize,
 }
 
 impl Default for Places {
     fn default() -> Self {
         // Empty rows at both ends spare the kernels any special case.
-        Self { rows: [REACH; WIDEST], lanes: lanes_allowed() }
+        Self { rows: [REACH; WIDEST], sheaves: vec![REACH], lanes: lanes_allowed() }
     }
 }
 
 impl Places {
     /// The first place of another matrix with so many `rows`.
     pub fn take(&mut self, rows: usize) -> usize {
+        let (start, end) = (self.sheaves[self.sheaves.len() - 1], self.rows() - REACH);
+        if self.rows.iter().all(|&filled| (filled - start) as f64 > FULL * (end - start) as f64) {
+            self.sheaves.push(end);
+            self.rows.fill(end);
+        }
         let lane = (0..WIDEST).min_by_key(|&lane| self.rows[lane]).unwrap_or(0);
         self.rows[lane] += rows;
         (self.rows[lane] - rows) * WIDEST + lane
@@ -48,6 +61,19 @@ impl Places {
 
     fn rows(&self) -> usize {
         self.rows.iter().max().unwrap_or(&0) + REACH
+    }
+
+    pub fn sheaf_count(&self) -> usize {
+        self.sheaves.len()
+    }
+
+    /// That of the place that was last taken.
+    pub fn last_sheaf(&self) -> usize {
+        self.sheaves.len() - 1
+    }
+
+    fn rows_of(&self, sheaf: usize) -> Range<usize> {
+        self.sheaves[sheaf]..self.sheaves.get(sheaf + 1).map_or(self.rows() - REACH, |&next| next)
     }
 
     pub fn column(&self) -> Column {
@@ -82,8 +108,9 @@ impl Bands {
         self.0.resize(places.rows(), Row::default());
     }
 
-    pub fn copy_from(&mut self, other: &Self) {
-        self.0.clone_from(&other.0);
+    pub fn copy_sheaf(&mut self, other: &Self, places: &Places, sheaf: usize) {
+        self.0.resize(other.0.len(), Row::default());
+        self.0[places.rows_of(sheaf)].copy_from_slice(&other.0[places.rows_of(sheaf)]);
     }
 
     /// Adds to the entry of two places that are near, and so to its mirror image.
@@ -106,9 +133,10 @@ impl Bands {
         dispatch(places.lanes, Kernel::Multiply(&self.0, &vector.0, &mut product.0));
     }
 
-    /// Replaces the matrices by L and 1/D. Where `free` is 0 and not 1, the unknown is held at zero.
-    pub fn factor(&mut self, places: &Places, free: &Column) {
-        dispatch(places.lanes, Kernel::Factor(&mut self.0, &free.0));
+    /// Replaces the matrices of a sheaf by L and 1/D. Where `free` is 0 and not 1, the unknown is held at zero.
+    pub fn factor(&mut self, places: &Places, sheaf: usize, free: &Column) {
+        let Range { start, end } = places.rows_of(sheaf);
+        dispatch(places.lanes, Kernel::Factor(&mut self.0[start - REACH..end], &free.0[start - REACH..end]));
     }
 
     /// Of factors.
@@ -176,7 +204,7 @@ impl<T: Real> Part<T> {
 
     #[inline(always)]
     fn factor(self, rows: &mut [Row], free: &[Lanes]) {
-        for r in REACH..rows.len() - REACH {
+        for r in REACH..rows.len() {
             let rows = &mut rows[r - REACH..][..=REACH];
             let mut rest: [T; REACH + 1] = each!(|k| self.get(&rows[REACH][k]));
             let least = rest[REACH] * LEAST_PIVOT + TINY;
@@ -223,7 +251,8 @@ mod tests {
     fn products_and_solutions_are_those_of_dense_matrices_at_every_width() {
         for lanes in [1, 4, WIDEST] {
             let mut places = Places { lanes, ..Places::default() };
-            let strands: Vec<_> = (1..=19).map(|count| (places.take(2 * count), 2 * count)).collect();
+            let strands: Vec<_> =
+                (0..60).map(|count| 12 + count * 5 % 9).map(|rows| (places.take(rows), rows)).collect();
             let (mut bands, mut dense) = (Bands::default(), Vec::new());
             let [mut free, mut vector, mut product] = [(); 3].map(|()| places.column());
             bands.clear(&places);
@@ -250,7 +279,8 @@ mod tests {
             };
             bands.multiply(&places, &vector, &mut product);
             check(&product, 0);
-            bands.factor(&places, &free);
+            assert!(places.sheaf_count() > 1);
+            (0..places.sheaf_count()).rev().for_each(|sheaf| bands.factor(&places, sheaf, &free));
             bands.solve(&places, &mut product);
             check(&product, 1);
         }

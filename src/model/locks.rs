@@ -34,6 +34,10 @@ impl Body {
         if locks.is_empty() {
             locks = self.cut_into_locks();
         }
+        if locks[0].0.controls.revision != self.controls.revision {
+            // They would double the memory, and are made again if the body is ever stepped whole.
+            self.mechanics().elements().clear();
+        }
         let mut pins = vec![None; self.nodes()];
         for anchor in &self.mechanics().anchors {
             pins[anchor.nodes.nodes[0] as usize] = Some(anchor.vertices.nodes[0]);

@@ -26,16 +26,31 @@ pub(super) struct Strands {
     factor: Bands,
     /// 0 where pins prescribe the motion, and otherwise 1.
     free: Column,
+    /// For each sheaf, whether its factor is out of date.
+    is_stale: Vec<bool>,
     columns: [Column; 2],
 }
 
 struct Unknowns {
     /// The first place of each.
     places: Vec<usize>,
+    /// The sheaf of each node.
+    sheaves: Vec<usize>,
     /// For a director, the direction in which it twists. Zero for a node.
     ways: Vec<Vec3>,
     /// The nodes and the directors of each member.
     ranges: Vec<[Range<usize>; 2]>,
+}
+
+/// Whether many strands have most of the unknowns.
+pub(super) fn is_mostly_hair(members: &[Member]) -> bool {
+    let (mut strands, mut balance) = (0, 0);
+    for Member { body, .. } in members {
+        let count = body.mechanics().strands.len();
+        strands += count;
+        balance += body.unknowns() as isize * if count > 0 { 1 } else { -1 };
+    }
+    strands >= FEWEST && balance > 0
 }
 
 impl Strands {
@@ -46,11 +61,13 @@ impl Strands {
             return None;
         }
         let (mut places, mut firsts) = (Places::default(), vec![0; members.last()?.unknowns().end]);
+        let mut sheaves = firsts.clone();
         for member in members {
             for strand in &member.body.mechanics().strands {
                 let first = places.take(4 * strand.nodes.len() - 1);
                 for (index, &node) in strand.nodes.iter().enumerate() {
                     firsts[member.nodes.start + node as usize] = first + 4 * index * WIDEST;
+                    sheaves[member.nodes.start + node as usize] = places.last_sheaf();
                 }
                 for (index, director) in
                     (0..strand.cells.len()).zip(strand.first_director.into_iter().flat_map(|it| it..))
@@ -60,18 +77,21 @@ impl Strands {
             }
         }
         let ranges = members.iter().map(|member| [member.nodes.clone(), member.directors()]).collect();
-        let unknowns = Unknowns { ways: vec![Vec3::zeros(); firsts.len()], places: firsts, ranges };
+        let unknowns = Unknowns { ways: vec![Vec3::zeros(); firsts.len()], places: firsts, sheaves, ranges };
         let (mut free, mut is_free) = (places.column(), vec![1.0; unknowns.places.len()]);
         fixed.for_each(|unknown| is_free[unknown] = 0.0);
         unknowns.each_place(|unknown, place| free[place] = is_free[unknown]);
         let columns = [places.column(), places.column()];
-        Some(Self { unknowns, places, matrix: Bands::default(), factor: Bands::default(), free, columns })
+        let (matrix, factor, is_stale) =
+            (Bands::default(), Bands::default(), vec![true; places.sheaf_count()]);
+        Some(Self { unknowns, places, matrix, factor, free, is_stale, columns })
     }
 
     /// Makes the matrix of the elements, which have been linearised about `x`, of the `inertia` and of the linear `links`.
     pub fn assemble(&mut self, members: &mut [Member], x: &[Vec3], inertia: &[f64], links: &Links) {
         let Self { unknowns, matrix, .. } = self;
         matrix.clear(&self.places);
+        self.is_stale.fill(true);
         for member in members {
             let (own, directors) = (member.unknowns(), &member.body.directors);
             for (segment, director) in member.directors().enumerate() {
@@ -86,16 +106,28 @@ impl Strands {
         links.assemble_linear(|a, b, block| unknowns.add_block([a as usize, b as usize], block, matrix));
     }
 
-    /// Factors the matrix with the contacts among the `links`. Returns whether it could hold all of them.
-    pub fn factor(&mut self, links: &Links) -> bool {
-        let Self { unknowns, factor, .. } = self;
-        factor.copy_from(&self.matrix);
-        let is_whole = links.assemble_unilateral(
-            |a, b| unknowns.are_near(a as usize, b as usize),
+    /// Factors the matrix with the contacts among the `links`, where either has changed. Returns whether any had.
+    pub fn factor(&mut self, links: &mut Links) -> bool {
+        let Self { unknowns, places, matrix, factor, is_stale, .. } = self;
+        links.take_restiffened(|node| is_stale[unknowns.sheaves[node as usize]] = true);
+        let stale = || (0..is_stale.len()).filter(|&sheaf| is_stale[sheaf]);
+        if stale().next().is_none() {
+            return false;
+        }
+        stale().for_each(|sheaf| factor.copy_sheaf(matrix, places, sheaf));
+        links.assemble_unilateral(
+            |node| is_stale[unknowns.sheaves[node as usize]],
+            |a, b| unknowns.are_near(a, b),
             |a, b, block| unknowns.add_block([a as usize, b as usize], block, factor),
         );
-        factor.factor(&self.places, &self.free);
-        is_whole
+        stale().for_each(|sheaf| factor.factor(places, sheaf, &self.free));
+        is_stale.fill(false);
+        true
+    }
+
+    /// Whether the bands have room for all the contacts among the `links`.
+    pub fn hold_all(&self, links: &Links) -> bool {
+        links.are_local(|a, b| self.unknowns.are_near(a, b))
     }
 
     pub fn multiply(&mut self, vector: &[Vec3], product: &mut [Vec3]) {
@@ -142,9 +174,11 @@ impl Unknowns {
         if self.ways[unknown] == Vec3::zeros() { 3 } else { 1 }
     }
 
-    fn are_near(&self, a: usize, b: usize) -> bool {
-        let last = |unknown: usize| self.places[unknown] + (self.rows(unknown) - 1) * WIDEST;
-        Places::are_near(self.places[a], last(b)) && Places::are_near(last(a), self.places[b])
+    /// Whether a band has a block for two nodes.
+    fn are_near(&self, a: u32, b: u32) -> bool {
+        let [first, second] = [a, b].map(|node| self.places[node as usize]);
+        self.sheaves[a as usize] == self.sheaves[b as usize]
+            && Places::are_near(first.min(second), first.max(second) + 2 * WIDEST)
     }
 
     fn add_block(&self, [a, b]: [usize; 2], mut block: Matrix3<f64>, bands: &mut Bands) {

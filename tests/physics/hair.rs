@@ -130,6 +130,24 @@ fn a_groom_repeats_on_any_threads_and_after_a_snapshot() {
 }
 
 #[test]
+fn a_groom_goes_on_alike_when_another_body_comes_near_and_leaves() {
+    let mesh = groom((0..200).map(|index| strand(index, 20)));
+    let [alone, visited] = [false, true].map(|is_visited| {
+        let (mut scene, body, wall) = shaken(&mesh, 1);
+        shake(&mut scene, wall, 0..2);
+        let visitor =
+            is_visited.then(|| scene.add(&moved(&block([0.002; 3], [1; 3]), [0.15, 0.01, 0.2]), &solid(1e6)));
+        visitor.inspect(|&it| scene.solver.paint(it, Paint::Collision, &[0.0; 8]).unwrap());
+        shake(&mut scene, wall, 2..4);
+        visitor.inspect(|&it| scene.solver.remove_body(it).unwrap());
+        shake(&mut scene, wall, 4..6);
+        scene.positions(body)
+    });
+    assert!(alone != visited);
+    assert_below(largest_distance(&alone, &visited), 1e-3);
+}
+
+#[test]
 fn a_groom_rests_on_a_floor_with_its_weight_and_wakes_when_it_is_changed() {
     let lying = |index| strand(index, 400).into_iter().map(|[x, y, _]| [x, y, 0.002]).collect();
     let (mesh, mut scene) = (groom((0..400).map(lying)), Scene::defaults());

@@ -201,6 +201,15 @@ impl Mechanics {
             && (wanted == self.horizon || wanted.max(self.horizon) <= self.longest_uncapped)
     }
 
+    /// [`Self::elements`] of this `body`, made anew if they were dropped.
+    pub fn elements_of(&self, body: &Body) -> MutexGuard<'_, Vec<Box<dyn ElementSet>>> {
+        let mut elements = self.elements();
+        if elements.is_empty() {
+            *elements = std::mem::take(&mut Self::new(body, self.horizon, None).elements());
+        }
+        elements
+    }
+
     /// The elements, for the one task that steps this body.
     pub fn elements(&self) -> MutexGuard<'_, Vec<Box<dyn ElementSet>>> {
         self.elements.lock().unwrap_or_else(PoisonError::into_inner)

@@ -10,6 +10,7 @@ use crate::linear::{BlockMatrix, Pattern, Workspace};
 use crate::links::Selection;
 use crate::step::pcg::{ConjugateGradients, Fit, Operator, dot};
 use crate::step::preconditioner::Adjustment;
+use crate::step::strands::is_mostly_hair;
 use crate::tolerances::{MOST_LINEAR_ITERATIONS, MOST_RENEWALS, REALTIME_SOLVE, SOLVE_ERROR};
 use crate::{Error, Result, Vec3};
 
@@ -124,11 +125,12 @@ impl System<'_> {
     }
 
     /// Whether no factor would serve a second iteration: that of cloth whose wrinkles come and go among many contacts,
-    /// or of attachments that slide.
+    /// of attachments that slide, or of hair.
     fn is_volatile(&self) -> bool {
         let wrinkles = self.members.iter().any(|member| member.body.mechanics().wrinkles);
         (wrinkles && self.preconditioner.select(&self.links) == Selection::All)
             || self.loads.attachments.slide()
+            || is_mostly_hair(&self.members)
     }
 
     /// Returns false if it gave up, because contacts outran one new factor after another.
@@ -211,15 +213,15 @@ impl System<'_> {
     fn iterate_on_strands(&mut self, solver: &mut ConjugateGradients, dx: &mut [Vec3]) -> bool {
         let ([floor, ceiling], forcing) = (self.bounds_on_error(), self.allowance().forcing);
         self.response.relink(&mut self.links);
-        let (mut has_switched, mut is_whole) = (true, true);
+        let mut is_whole = true;
         for _ in 0..self.most_linear_iterations() {
-            if let Some(strands) = self.strands.as_mut().filter(|_| has_switched) {
-                is_whole = timed(&mut self.statistics.factor_seconds, || strands.factor(&self.links));
-                self.statistics.factorizations += 1;
-            }
+            let strands = self.strands.as_mut().expect("the group is made of strands");
+            let is_new = timed(&mut self.statistics.factor_seconds, || strands.factor(&mut self.links));
+            is_whole = is_whole && strands.hold_all(&self.links);
+            self.statistics.factorizations += u32::from(is_new);
             solver.iterate(self, dx);
             self.statistics.linear_iterations += 1;
-            has_switched = self.response.relink(&mut self.links);
+            let has_switched = self.response.relink(&mut self.links);
             let fit = match (is_whole, has_switched) {
                 (false, _) => Fit::Rough,
                 (_, false) => Fit::Exact,

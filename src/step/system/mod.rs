@@ -122,7 +122,7 @@ impl<'a> System<'a> {
                 nodes: first..first + body.nodes(),
                 tolerance,
                 allowance: FIRM,
-                elements: mechanics.elements(),
+                elements: mechanics.elements_of(body),
             };
             if !is_swept {
                 timed(&mut statistics.element_seconds, || member.load_elements());
