@@ -5,10 +5,12 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
+use super::balance::balance;
 use super::body::{Strand, Subset};
+use super::supports::Support;
 use super::{Body, Bond, Controls, Holding, Seat};
-use crate::BodyOptions;
 use crate::mesh::{Blend, Layout};
+use crate::{BodyOptions, Result, Vec3};
 
 /// About so many nodes make a lock.
 const NODES: usize = 1024;
@@ -18,10 +20,9 @@ impl Body {
     fn falls_into_locks(&self) -> bool {
         let controls = &self.controls;
         let is_plain = |bond: &Bond| !bond.is_to_body && bond.slide == 0.0 && bond.strength.is_none();
-        self.mechanics().strands.len() > 1
-            && self.nodes() > NODES
+        self.has_many_strands()
             && !(controls.self_collision || controls.grab.is_some() || self.yields())
-            && (controls.material.strength.is_none() && self.shards.is_empty())
+            && controls.material.strength.is_none()
             && controls.bonds.iter().all(is_plain)
     }
 
@@ -38,15 +39,67 @@ impl Body {
             // They would double the memory, and are made again if the body is ever stepped whole.
             self.mechanics().elements().clear();
         }
-        let mut pins = vec![None; self.nodes()];
-        for anchor in &self.mechanics().anchors {
-            pins[anchor.nodes.nodes[0] as usize] = Some(anchor.vertices.nodes[0]);
-        }
+        let pins = self.pinning_vertices();
         locks.par_iter_mut().for_each(|(lock, subset)| {
             self.pass_controls(lock, subset, &pins);
             lock.prepare(seconds);
         });
         self.locks = locks;
+    }
+
+    /// [`balance`] of a prepared body, a lock at a time if it has many strands. That takes far less memory.
+    pub fn balanced(&self, x: &[Vec3], seconds: f64, gravity: Vec3, supports: &[Support]) -> Result<Holding> {
+        if !self.has_many_strands() {
+            return balance(self, x, seconds, gravity, supports);
+        }
+        let (pins, mut supports) = (self.pinning_vertices(), supports.to_vec());
+        supports.sort_by_key(|(point, _)| point.nodes[0]);
+        let of_lock = |(mut lock, subset): (Body, Subset)| {
+            self.pass_controls(&mut lock, &subset, &pins);
+            let on_node = |(own, &node): (u32, &u32)| {
+                let from = supports.partition_point(|(point, _)| point.nodes[0] < node);
+                let same = supports[from..].iter().take_while(move |(point, _)| point.nodes[0] == node);
+                same.map(move |&(_, spring)| (Blend::of_node(own), spring))
+            };
+            let supports = Vec::from_iter((0..).zip(&subset.unknowns).flat_map(on_node));
+            balance(&lock, &picked(x, &subset.unknowns), seconds, gravity, &supports).map(|it| (it, subset))
+        };
+        let parts: Vec<_> = self.cut_into_locks().into_par_iter().map(of_lock).collect();
+
+        let (stiffening, remoteness) = (vec![1.0; self.nodes()], vec![0.0; self.nodes()]);
+        let mut whole = Holding { stresses: Vec::new(), stiffening, remoteness, loose: Vec::new() };
+        for part in parts {
+            let (part, Subset { unknowns, elements }) = part?;
+            for (set, (stresses, elements)) in part.stresses.iter().zip(&elements).enumerate() {
+                let width = self.strains_in(set);
+                if whole.stresses.len() == set {
+                    whole.stresses.push(vec![0.0; width * self.cells_of(set).len()]);
+                }
+                for (own, &element) in stresses.chunks(width).zip(elements) {
+                    whole.stresses[set][element as usize * width..][..width].copy_from_slice(own);
+                }
+            }
+            for ((&node, stiffening), remoteness) in unknowns.iter().zip(part.stiffening).zip(part.remoteness)
+            {
+                (whole.stiffening[node as usize], whole.remoteness[node as usize]) = (stiffening, remoteness);
+            }
+            whole.loose.extend(picked(&self.layout.nearest_vertex, &picked(&unknowns, &part.loose)));
+        }
+        whole.loose.sort_unstable();
+        Ok(whole)
+    }
+
+    fn has_many_strands(&self) -> bool {
+        self.mechanics().strands.len() > 1 && self.nodes() > NODES && self.shards.is_empty()
+    }
+
+    /// For each node, the vertex whose pin holds it.
+    fn pinning_vertices(&self) -> Vec<Option<u32>> {
+        let mut pins = vec![None; self.nodes()];
+        for anchor in &self.mechanics().anchors {
+            pins[anchor.nodes.nodes[0] as usize] = Some(anchor.vertices.nodes[0]);
+        }
+        pins
     }
 
     fn cut_into_locks(&self) -> Vec<(Body, Subset)> {
@@ -88,11 +141,8 @@ impl Body {
         (lock, subset)
     }
 
-    /// A lock's vertices are its nodes. `pins` has the vertex whose pin holds each node.
+    /// A lock's vertices are its nodes.
     fn pass_controls(&self, lock: &mut Body, subset: &Subset, pins: &[Option<u32>]) {
-        fn picked<T: Copy>(values: &[T], indices: &[u32]) -> Vec<T> {
-            indices.iter().map_while(|&index| values.get(index as usize).copied()).collect()
-        }
         let (whole, nodes) = (&self.controls, &subset.unknowns[..lock.nodes()]);
         let (holding, bonds) = if lock.controls.revision == whole.revision {
             (lock.controls.holding.take(), std::mem::take(&mut lock.controls.bonds))
@@ -126,6 +176,11 @@ impl Body {
             ..*whole
         };
     }
+}
+
+/// The `values` at some `indices`, or none if there are no values.
+fn picked<T: Copy>(values: &[T], indices: &[u32]) -> Vec<T> {
+    indices.iter().map_while(|&index| values.get(index as usize).copied()).collect()
 }
 
 /// The seats of a rod's `bonds` that are on some of its `unknowns`, in terms of those.

@@ -17,7 +17,6 @@ mod statics;
 mod stitch;
 mod supports;
 
-pub(crate) use balance::balance;
 pub use body::Paint;
 pub(crate) use body::{
     Anchor, Body, Bond, Controls, Directors, Edge, Fastening, Fold, Hold, Holding, Paints, Place, Seat,

@@ -1,7 +1,7 @@
 //! What a body takes from its surroundings before the first step that needs it, and how that is taken back.
 
 use crate::mesh::Blend;
-use crate::model::{Body, Collider, Controls, Stitch, balance, held_nodes, supports};
+use crate::model::{Body, Collider, Controls, Stitch, held_nodes, supports};
 use crate::state::Motion;
 use crate::{Result, Vec3};
 
@@ -20,7 +20,7 @@ pub(super) fn complete(body: &mut Body, motion: &Motion, around: Surroundings, s
         let supports = supports(body, now, gravity, joined, colliders);
         // A body that has moved has sagged too.
         let rest = body.directors.appended_to(body.rest().to_vec(), &body.layout.nodes);
-        let holding = balance(body, if motion.placed { now } else { &rest }, seconds, gravity, &supports)?;
+        let holding = body.balanced(if motion.placed { now } else { &rest }, seconds, gravity, &supports)?;
         body.controls.holding = Some(holding.into());
     }
     if body.lacks_fibers() {

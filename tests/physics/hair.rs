@@ -148,6 +148,24 @@ fn a_groom_goes_on_alike_when_another_body_comes_near_and_leaves() {
 }
 
 #[test]
+fn a_large_groom_holds_its_shape_and_names_the_strand_that_nothing_bears() {
+    let (mesh, mut scene) = (groom((0..400).map(|index| strand(index, 20))), Scene::defaults());
+    let count = mesh.vertices().len();
+    let body = scene.add(&mesh, &hair(false));
+    scene
+        .solver
+        .pin(body, &Vec::from_iter(select(&mesh, is_root).into_iter().skip(2).map(Pin::hard)))
+        .unwrap();
+    scene.solver.paint(body, Paint::HoldShape, &vec![1.0; count]).unwrap();
+    scene.step();
+    let warnings = Vec::from_iter(scene.solver.warnings().iter().map(|it| (it.kind, it.vertices.clone())));
+    assert_eq!(warnings, [(WarningKind::Unheld, vec![0, 1, 2])]);
+    scene.run(6);
+    let start = Vec::from_iter(mesh.vertices().iter().map(|&it| Vec3::from(it)));
+    assert_below(largest_distance(&scene.positions(body)[3..], &start[3..]), 1e-5);
+}
+
+#[test]
 fn a_groom_rests_on_a_floor_with_its_weight_and_wakes_when_it_is_changed() {
     let lying = |index| strand(index, 400).into_iter().map(|[x, y, _]| [x, y, 0.002]).collect();
     let (mesh, mut scene) = (groom((0..400).map(lying)), Scene::defaults());
