@@ -39,7 +39,7 @@ class Tube:
         means: Floats = np.add.reduceat(vertices[self._wall], self._ring_starts) / sizes[:, None]
         return means
 
-    def carry(self, centres: Floats, rotations: Floats | None) -> Floats:
+    def carry(self, centres: Floats, rotations: Floats | None = None) -> Floats:
         """The tube's vertices about the next frame's centre line, twisted by `rotations` or least."""
         turns = self._least_turns(centres) if rotations is None else self._between_segments(rotations)
         quaternions = turns[self.ring_of]
