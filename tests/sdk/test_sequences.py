@@ -124,7 +124,8 @@ class Caller(random.Random):
             "add_box": lambda: [self.vector(), [self.number(0.1, 1) for _ in range(3)]],
             "add_convex": lambda: [self.points()],
             "ray_cast_objects": lambda: [self.vector(2), self.vector(), self.number(0, 3), self.bits()],
-            "set_memory_limit": lambda: [self.choice([None, None, 10**5, 10**9])],
+            # Not one that is nearly enough: a solver that was restored has its factors still to make.
+            "set_memory_limit": lambda: [self.choice([None, None, 10**3, 10**9])],
             "touches": list,
             "add_mesh_collider": lambda: [self.mesh()],
             "ray_cast": lambda: [self.vector(2), self.vector()],
