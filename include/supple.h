@@ -480,6 +480,18 @@ typedef enum SuppleBreakKind {
     SUPPLE_BREAK_KIND_ATTACHMENT = 3,
 } SuppleBreakKind;
 
+/// How finely a body is simulated.
+typedef struct SuppleDetail {
+    /// Whether it is one element that cannot bend: it is rigid, or a solid that is too stiff to need a fill.
+    bool is_stiff;
+    /// Cells along the longest side of the lattice if it is a filled surface, and otherwise 0.
+    uint32_t resolution;
+    /// Cells of that lattice, or else tetrahedra, triangles or segments.
+    uint32_t elements;
+    /// Its parts that nothing joins.
+    uint32_t parts;
+} SuppleDetail;
+
 /// The work done in one step. Times are summed over groups of bodies, which may run side by side.
 typedef struct SuppleStatistics {
     /// Whether every substep met the tolerance. In realtime there is none to miss.
@@ -527,6 +539,13 @@ typedef struct SuppleBreak {
     const uint32_t *vertices;
     size_t vertex_count;
 } SuppleBreak;
+
+/// Fills `detail`. `size` is its sizeof. An automatic resolution is settled by the first step, and rises later if
+/// the body is made softer, is pinned or is loaded heavily.
+SuppleStatus supple_body_get_detail(const SuppleSolver *solver,
+                                    SuppleBodyId body,
+                                    SuppleDetail *detail,
+                                    size_t size);
 
 /// Fills `statistics`, with zeros before the first step. `size` is its sizeof.
 SuppleStatus supple_solver_get_statistics(const SuppleSolver *solver, SuppleStatistics *statistics, size_t size);
@@ -603,7 +622,8 @@ typedef struct SuppleBodyOptions {
     SuppleKind kind;
     SuppleSelfCollision self_collision;
     /// Cells along the longest side of the lattice that fills a surface. More shows finer deformation
-    /// and takes longer. 0, the default, takes it from a budget of elements.
+    /// and takes longer. 0, the default, is what the shape, the material and the size of the scene call
+    /// for, which is no fill at all while the body is too stiff to bend.
     uint32_t resolution;
     /// The velocity at the start, in m/s.
     SuppleVec3 velocity;
@@ -612,6 +632,8 @@ typedef struct SuppleBodyOptions {
     /// If not 0, a shell is at rest in the flat pattern of its texture coordinates, scaled to its own area,
     /// and not as it is modelled.
     uint64_t rest_from_uvs;
+    /// If not 0, a solid that is in several loose parts collides with itself, whatever `self_collision` says.
+    uint64_t parts_collide;
 } SuppleBodyOptions;
 
 /// Fills `options` with the defaults. `size` is its sizeof.

@@ -197,6 +197,9 @@ public:
     }
     Status set_enabled(SuppleBodyId body, bool enabled) noexcept { return supple_body_set_enabled(get(), body, enabled); }
     Status remove_body(SuppleBodyId body) noexcept { return supple_body_remove(get(), body); }
+    Status get_detail(SuppleBodyId body, SuppleDetail &detail) const noexcept {
+        return supple_body_get_detail(get(), body, &detail, sizeof detail);
+    }
     Status get_kind(SuppleBodyId body, SuppleKind &kind) const noexcept {
         return supple_body_get_kind(get(), body, &kind);
     }

@@ -56,7 +56,7 @@ pub use options::{
     Object, Pin, Seam, Settings, Shape, Transform,
 };
 pub use report::{
-    Break, BreakKind, Hit, Load, ObjectHit, Statistics, Touch, TouchPhase, Warning, WarningKind,
+    Break, BreakKind, Detail, Hit, Load, ObjectHit, Statistics, Touch, TouchPhase, Warning, WarningKind,
 };
 pub use solver::{Job, RunningStep, Solver};
 // For the command's checkpoints. They are no part of the API, and may change.

@@ -105,7 +105,8 @@ pub struct BodyOptions {
     /// What the body is made of.
     pub material: Material,
     /// Cells along the longest side of the lattice that fills a surface. More shows finer
-    /// deformation and takes longer. Default: from a budget of elements.
+    /// deformation and takes longer. Default: what the shape, the material and the size of the scene call
+    /// for, which is no fill at all while the body is too stiff to bend.
     pub resolution: Option<u32>,
     /// Whether the body collides with itself. Default: off for a solid without a strength, and otherwise on.
     pub self_collision: Option<bool>,
@@ -116,6 +117,9 @@ pub struct BodyOptions {
     /// Whether a shell is at rest in the flat pattern of its texture coordinates, scaled to its own area, and
     /// not as it is modelled. Default: false.
     pub rest_from_uvs: bool,
+    /// Whether a solid that is in several loose parts collides with itself, whatever `self_collision` says.
+    /// Default: false.
+    pub parts_collide: bool,
 }
 
 /// Holds one vertex at a target.

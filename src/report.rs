@@ -83,6 +83,20 @@ pub struct Warning {
     pub message: String,
 }
 
+/// How finely a body is simulated.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Detail {
+    /// Whether it is one element that cannot bend: it is rigid, or a solid that is too stiff to need a fill.
+    pub is_stiff: bool,
+    /// Cells along the longest side of the lattice, if it is a filled surface.
+    pub resolution: Option<u32>,
+    /// Cells of that lattice, or else tetrahedra, triangles or segments.
+    pub elements: usize,
+    /// Its parts that nothing joins.
+    pub parts: usize,
+}
+
 /// Where a ray meets a body.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]

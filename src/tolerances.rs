@@ -14,6 +14,8 @@
 
 /// Sizes. The least distance that a body keeps. It is too thin to see, and gives contact room to work in.
 pub const SKIN: f64 = 2.5e-4;
+/// The same for an affine body, which cannot give where it is touched.
+pub const AFFINE_SKIN: f64 = 1e-3;
 /// Metres. A skin stops growing here, or a long ribbon would float.
 pub const THICKEST_SKIN: f64 = 5e-4;
 /// Edges. But a skin may always be this thick, since detection slows down where it is thinner.
@@ -31,6 +33,10 @@ pub const TOUCHING: f64 = 1e-6;
 pub const SPECULATION: [f64; 2] = [0.15, 0.35];
 /// Gaps. The most that this may be, for coarse meshes in dense heaps.
 pub const MOST_SPECULATION: f64 = 8.0;
+/// Gaps. Affine bodies that a search finds this far apart are not searched again until they have moved as far.
+pub const LEEWAY: f64 = 0.3;
+/// Impacts after which the search of two affine bodies ends. Three hold any pose, and later ones mislead.
+pub const FIRST_IMPACTS: usize = 3;
 /// A slope. A pair is left out if the surface beside it leads to a nearer place this steeply. Edges that rest side
 /// by side tilt by a give over their length, and must not come and go.
 pub const DOWNHILL: f64 = 0.1;
@@ -90,6 +96,8 @@ pub const UNTANGLING_SPEED: f64 = 5.0;
 pub const DRAGGED_SPEED: f64 = 0.2;
 /// Rounds in which the rescue pushes pairs apart, and those in which it then binds them together.
 pub const RESCUE_ROUNDS: [usize; 2] = [12, 60];
+/// Sizes. Affine bodies that end deeper than this in each other are bound at once.
+pub const PUSHABLE: f64 = 0.003;
 
 // What it means to have converged.
 
@@ -157,6 +165,11 @@ pub const LIMP: Allowance = Allowance {
 /// For such cloth if it cannot stretch at all, so that even one stretched triangle would show.
 pub const TAUT: Allowance =
     Allowance { strain: [30.0, 150.0], forcing: 0.2, false_stress: 0.3, patience: 16, ..LIMP };
+/// For a group of affine bodies. Its factor is always new, so all the error is in its contacts.
+pub const AFFINE: Allowance = Allowance { guess: 1000.0, updates: 2, ..FIRM };
+/// The imbalance that such a group is allowed grows with this power of the number of its bodies. It is summed over all
+/// their contacts, and each of those bears the weight of more of them.
+pub const CROWDING: f64 = 1.5;
 /// Contacts that carry force, for each point of a surface, from which on a group is in contact.
 pub const IN_CONTACT: f64 = 0.02;
 /// The most times that a tolerance grows so.
@@ -209,6 +222,9 @@ pub const CREDIT: [f64; 2] = [6.0, 160.0];
 /// Iterations. A substep that needs no more than the first may grow, one that needs the second is followed by a
 /// shorter one, and one that is not done after the third is taken again in halves.
 pub const EFFORT: [u32; 3] = [3, 7, 16];
+/// The share of its iterations that counts for a group of affine bodies. Any new impact takes a few, however short
+/// the substep is.
+pub const AFFINE_EFFORT: f64 = 0.55;
 /// Edges. A substep is halved until its first guess takes no shell or rod deeper than this through anything.
 pub const DEEPEST_GUESS: f64 = 2.0;
 /// Radians. A substep is halved until no affine body turns further in it. A chord is then within 0.7% of its arc's length.
@@ -216,6 +232,8 @@ pub const WIDEST_TURN: f64 = 0.4;
 
 // Rest.
 
+/// Seconds for which a load must press, to be told from the impacts in a heap.
+pub const LASTING_SECONDS: f64 = 0.25;
 /// Seconds for which a group must have been still before it sleeps.
 pub const DROWSY_SECONDS: f64 = 0.5;
 /// What touches nothing might be starting a slow swing. It is still below this many sizes a second, and this

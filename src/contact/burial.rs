@@ -55,7 +55,7 @@ fn cuts([body, collider]: [&Surface; 2], crossed: impl Iterator<Item = Pair>) ->
 /// A region takes its level from the first cut that leads to it. So a cut that can be walked around, as at the
 /// border of an open collider, counts for nothing.
 fn depths([body, collider]: [&Surface; 2], cuts: &Cuts) -> Vec<i32> {
-    let (topology, count) = (body.topology(), body.start.len());
+    let (topology, count) = (body.topology(), body.start.count());
     let (mut levels, mut seen, mut is_cut) = (vec![0; count], vec![false; count], vec![false; count]);
     cuts.keys().flatten().for_each(|&point| is_cut[point as usize] = true);
     for &[seed, _] in cuts.keys() {

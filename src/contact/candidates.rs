@@ -2,13 +2,17 @@
 
 use rayon::prelude::*;
 
+use super::column::Column;
+use super::leeway::Leeways;
 use super::surface::{Surface, When, nearest, resting_gap};
-use crate::Vec3;
 use crate::cancel::lacks_room;
-use crate::detect::{Encounter, Feature, Margins, Pair, Sweep, crossings, encounters, self_encounters};
+use crate::detect::{
+    Encounter, Feature, Margins, Pair, Points, Sweep, crossings, encounters, first_encounters,
+    self_encounters,
+};
 use crate::geometry::Bounds;
 use crate::memory::PAIR_BYTES;
-use crate::tolerances::{ALIGNED, FLOOR, MOST_SPECULATION, SPECULATION};
+use crate::tolerances::{ALIGNED, FIRST_IMPACTS, FLOOR, MOST_SPECULATION, SPECULATION};
 
 /// A pair of features on two surfaces, or on one. The first surface is a body's.
 #[derive(Clone, Copy, Debug)]
@@ -30,10 +34,14 @@ impl Candidate {
 }
 
 /// A value for each point of each body.
-pub(super) type PerPoint<T> = Vec<Vec<T>>;
+pub(super) type PerPoint<T> = Vec<Column<T>>;
 
 pub(super) fn per_point<T: Clone>(surfaces: &[Surface], value: T) -> PerPoint<T> {
-    surfaces.iter().take_while(|it| it.body().is_some()).map(|it| vec![value.clone(); it.end.len()]).collect()
+    surfaces
+        .iter()
+        .take_while(|it| it.body().is_some())
+        .map(|it| Column::new(&it.end, value.clone()))
+        .collect()
 }
 
 /// How far beyond its gap a pair is still found.
@@ -59,7 +67,7 @@ pub(super) fn couples(surfaces: &[Surface]) -> Vec<[usize; 2]> {
             && !ignores(second, first)
     });
     let bodies = surfaces.iter().map_while(Surface::body).enumerate();
-    couples.extend(bodies.filter(|(_, body)| body.controls.self_collision).map(|(side, _)| [side; 2]));
+    couples.extend(bodies.filter(|(_, body)| body.collides_with_itself()).map(|(side, _)| [side; 2]));
     couples.sort_unstable();
     couples
 }
@@ -75,7 +83,10 @@ fn search_all<'a>(
     let mut sweeps: Vec<Option<Sweep>> = surfaces.iter().map(|_| None).collect();
     for &side in couples.as_flattened() {
         sweeps[side].get_or_insert_with(|| match focus.and_then(|focus| focus.get(side)) {
-            Some(marked) => sweep(&surfaces[side]).focused(marked),
+            Some(marks) => match marks.listed() {
+                Some(marks) => sweep(&surfaces[side]).focused(marks),
+                None => sweep(&surfaces[side]).focused_whole(marks.has(true)),
+            },
             None => sweep(&surfaces[side]),
         });
     }
@@ -98,11 +109,13 @@ pub(super) enum Sought<'a> {
     ImpactsOf(&'a PerPoint<bool>),
 }
 
-/// Pairs that are `sewn` may be left out.
+/// Pairs that are `sewn` may be left out, and so may the impacts of rigid bodies after some that the filter `admits`.
 pub(super) fn candidates(
     surfaces: &[Surface],
     sought: Sought,
+    leeways: &Leeways,
     sewn: impl Fn(&Candidate) -> bool + Sync,
+    admits: impl Fn(&Candidate) -> bool + Sync,
 ) -> Vec<Candidate> {
     let (focus, only_impacts) = match sought {
         Sought::All => (None, false),
@@ -119,6 +132,20 @@ pub(super) fn candidates(
             plane_encounters(couple, margins)
         } else if sides[0] == sides[1] {
             self_encounters(sweeps[0], margins, &unsewn)
+        } else if sweeps.iter().all(|sweep| sweep.is_mapped()) {
+            let is_free =
+                |side: usize, it: Feature| !it.points().iter().any(|&point| couple[side].holds(point));
+            let counts = |&Encounter { pair, impact }: &Encounter| {
+                impact > Some(0.0)
+                    && is_free(0, pair.0)
+                    && is_free(1, pair.1)
+                    && admits(&Candidate { sides, pair, impact })
+            };
+            let whole = Margins { near: gap + speculation(couple), ..margins };
+            let clear = focus.is_none().then(|| leeways.near((sides, couple), sweeps, whole, &unsewn));
+            clear
+                .flatten()
+                .unwrap_or_else(|| first_encounters(sweeps, margins, &unsewn, (FIRST_IMPACTS, counts)))
         } else {
             encounters(sweeps[0], sweeps[1], margins, &unsewn)
         };
@@ -160,16 +187,22 @@ pub(super) fn adjoining(surfaces: &[Surface], share: f64) -> Vec<Candidate> {
 fn plane_encounters([body, plane]: [&Surface; 2], margins: Margins) -> Vec<Encounter> {
     let [first, last] =
         [When::Anchor, When::End].map(|when| (plane.point(0, when), plane.normal(when).unwrap_or_default()));
-    let encounter = |(point, (anchor, end)): (u32, (&Vec3, &Vec3))| {
-        let to = last.1.dot(&(end - last.0));
+    let encounter = |point: u32| {
+        let to = last.1.dot(&(body.end.at(point) - last.0));
         (to < margins.near).then(|| {
-            let from = first.1.dot(&(anchor - first.0));
+            let from = first.1.dot(&(body.anchor().at(point) - first.0));
             let limit = margins.floor.min(0.9 * from);
             let impact = (from >= 0.0 && to < limit).then(|| (from - limit) / (from - to));
             Encounter { pair: Pair(Feature::point(point), Feature::point(0)), impact }
         })
     };
-    (0..).zip(body.anchor().iter().zip(body.end.iter())).filter_map(encounter).collect()
+    match (&body.end, body.body()) {
+        (Points::Mapped(mould, map), Some(own)) => {
+            let near = mould.below(own.hull(), map, &last.1, last.1.dot(&last.0) + 2.0 * margins.near);
+            near.into_iter().filter_map(encounter).collect()
+        }
+        _ => (0..body.end.count() as u32).filter_map(encounter).collect(),
+    }
 }
 
 /// Drops each impact that is not the first for any of its bodies' points. Later ones happen behind a surface that

@@ -82,7 +82,7 @@ impl Contacts<'_> {
         match couple[1].is_mesh() {
             true => matches!(self.filter.standing(sides, point), Standing::Buried(_)),
             false => {
-                let middle = if couple[1].end.len() == 2 { Feature::edge(0, 1) } else { Feature::point(0) };
+                let middle = if couple[1].end.count() == 2 { Feature::edge(0, 1) } else { Feature::point(0) };
                 nearest(couple, &Pair(Feature::point(point), middle), When::End).distance < 0.0
             }
         }

@@ -19,7 +19,7 @@ impl Joints {
             for bond in &body.controls.bonds {
                 let Some(host) = surfaces.iter().position(|it| it.id == bond.host) else { continue };
                 let marks =
-                    joints.entry([side, host]).or_insert_with(|| vec![false; surfaces[side].end.len()]);
+                    joints.entry([side, host]).or_insert_with(|| vec![false; surfaces[side].end.count()]);
                 bond.seats.iter().for_each(|seat| mark([&surfaces[side], &surfaces[host]], seat, marks));
             }
         }

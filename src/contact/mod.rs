@@ -23,12 +23,14 @@
 mod burial;
 mod candidates;
 mod choice;
+mod column;
 mod constraint;
 mod contours;
 mod coulomb;
 mod filter;
 mod inheritance;
 mod joints;
+mod leeway;
 mod obstacle;
 mod pinch;
 mod projection;

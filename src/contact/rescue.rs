@@ -6,9 +6,9 @@ use std::collections::BTreeMap;
 use super::candidates::{Candidate, Sought, per_point};
 use super::constraint::Constraint;
 use super::set::{Active, Contacts};
-use super::surface::When;
-use crate::geometry::DisjointSets;
-use crate::tolerances::{DEEP, RESCUE_ROUNDS};
+use super::surface::{Role, When};
+use crate::geometry::{DisjointSets, keep_rigid_part};
+use crate::tolerances::{DEEP, PUSHABLE, RESCUE_ROUNDS};
 use crate::{Vec3, WarningKind};
 
 /// Groups of nodes that move from the anchor by one translation, and so cannot cross one another.
@@ -24,7 +24,7 @@ struct Zones {
 impl Contacts<'_> {
     /// Changes `x`, the iterate that was last searched, so that nothing crosses on the way to it other than what is
     /// reported as pinched.
-    pub fn rescue(&mut self, x: &mut [Vec3], has_converged: bool, [pushes, bindings]: [usize; 2]) {
+    pub fn rescue(&mut self, x: &mut [Vec3], has_converged: bool, [mut pushes, bindings]: [usize; 2]) {
         if self.impacts.is_empty() {
             return;
         }
@@ -35,6 +35,9 @@ impl Contacts<'_> {
         for round in 0..pushes + bindings {
             if self.impacts.is_empty() {
                 return;
+            }
+            if round < pushes && self.impacts.iter().any(|impact| self.is_beyond_pushing(impact)) {
+                pushes = round;
             }
             if round >= pushes && has_converged {
                 // Cloth that neither forces nor pushes could part from a collider is caught. Bound to it, it would tear.
@@ -52,7 +55,7 @@ impl Contacts<'_> {
                 .flat_map(|it| it.body_points(&self.surfaces))
                 .for_each(|(side, point)| focus[side][point] = true);
             let before: Vec<_> =
-                self.surfaces[..focus.len()].iter().map(|surface| surface.end.to_vec()).collect();
+                self.surfaces[..focus.len()].iter().map(|surface| surface.end.witnesses().to_vec()).collect();
             if round < pushes {
                 let old = planes.len();
                 planes.extend(self.strike(impacts));
@@ -71,17 +74,23 @@ impl Contacts<'_> {
                 }
                 self.translate(zones, x);
             }
-            for ((surface, marks), before) in self.surfaces.iter_mut().zip(&mut focus).zip(before) {
+            for ((surface, marks), mut before) in self.surfaces.iter_mut().zip(&mut focus).zip(before) {
                 surface.follow(x);
-                marks
-                    .iter_mut()
-                    .zip(before.iter().zip(&*surface.end))
-                    .for_each(|(mark, (a, b))| *mark |= a != b);
+                marks.mark_moved(&surface.end, &mut before, 0.0);
             }
             self.strike(self.search(Sought::ImpactsOf(&focus)));
         }
         let left = std::mem::take(&mut self.impacts);
         self.give_up(left);
+    }
+
+    /// Whether affine bodies end deep in each other. A push moves all of such a body, so those at many places would fight.
+    fn is_beyond_pushing(&self, impact: &Candidate) -> bool {
+        let bodies = || impact.sides.iter().filter_map(|&side| self.surfaces[side].body());
+        let deepest = bodies().map(|body| PUSHABLE * body.size).fold(f64::INFINITY, f64::min);
+        bodies().all(|body| body.layout.is_affine())
+            && self.surfaces[impact.sides[1]].is_mesh()
+            && self.constrain(impact).is_some_and(|plane| plane.measure(&self.surfaces).0 < -deepest)
     }
 
     fn give_up(&mut self, impacts: Vec<Candidate>) {
@@ -108,10 +117,12 @@ impl Contacts<'_> {
                 let moved: Vec3 = terms().map(|(node, weight)| (x[node] - before[node]) * weight).sum();
                 let depth = -(clearance + plane.normal.dot(&moved));
                 if depth > allowed {
-                    let impulse = plane.normal * ((depth - allowed / 2.0) / self.mobility_of(plane));
-                    for (node, weight) in terms() {
+                    let shifts = self.shifts(plane, x);
+                    let parting: f64 =
+                        terms().zip(&shifts).map(|((_, weight), it)| weight * plane.normal.dot(it)).sum();
+                    for ((node, _), shift) in terms().zip(shifts).filter(|_| parting > 0.0) {
                         (x[node], is_moved[node]) =
-                            (x[node] + impulse * (weight * self.mobility[node]), true);
+                            (x[node] + shift * ((depth - allowed / 2.0) / parting), true);
                     }
                     is_settled = false;
                 }
@@ -120,6 +131,20 @@ impl Contacts<'_> {
                 break;
             }
         }
+    }
+
+    /// How a push along a plane's normal moves each of its terms. It does not dent an affine body.
+    fn shifts(&self, plane: &Constraint, x: &[Vec3]) -> Vec<Vec3> {
+        let of_term = |(node, weight): (u32, f64)| plane.normal * (weight * self.mobility[node as usize]);
+        let mut shifts: Vec<_> = plane.terms(&self.surfaces).map(of_term).collect();
+        for (side, from) in plane.sides.into_iter().zip([0, shifts.len().saturating_sub(4)]) {
+            if let Role::Body(body, first) = self.surfaces[side].role
+                && body.layout.is_affine()
+            {
+                keep_rigid_part(&x[first as usize..][..4], &mut shifts[from..][..4]);
+            }
+        }
+        shifts
     }
 
     /// Puts the nodes of a pair in one zone. Returns whether that changed anything.

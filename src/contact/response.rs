@@ -255,10 +255,7 @@ impl Contacts<'_> {
 
     /// Ends the substep.
     pub fn finish(mut self) -> Remains {
-        let marked = |marks: &Vec<bool>| {
-            (0..).zip(marks).filter(|&(_, &marked)| marked).map(|(point, _)| point).collect()
-        };
-        let bodies = self.filter.suspects.iter().map(|marks| (Vec::new(), marked(marks))).collect();
+        let bodies = self.filter.suspects.iter().map(|marks| (Vec::new(), marks.marked())).collect();
         let mut remains = Remains { bodies, ..Remains::default() };
         let (mut carried, mut pressed) = (Vec3::zeros(), 0.0);
         for mut active in

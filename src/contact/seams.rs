@@ -4,7 +4,7 @@
 //! Toward other cloth, one point stands for its whole knot. Whatever lay in a seam as it closed would else be
 //! clamped between its two sides for good.
 
-use super::candidates::{Candidate, PerPoint};
+use super::candidates::Candidate;
 use super::surface::{Surface, When};
 use crate::detect::Feature;
 use crate::geometry::DisjointSets;
@@ -23,9 +23,9 @@ pub(crate) struct Join {
 
 pub(super) struct Seams {
     /// The knot of each point. Empty for a body without stitches.
-    knots: PerPoint<u32>,
+    knots: Vec<Vec<u32>>,
     /// Points that another of their knot stands for.
-    twins: PerPoint<bool>,
+    twins: Vec<Vec<bool>>,
     /// For each knot, those next to it.
     next: Lists<u32>,
 }
@@ -36,14 +36,14 @@ impl Seams {
         let mut knots = vec![Vec::new(); surfaces.iter().map_while(Surface::body).count()];
         let mut partition = DisjointSets::new(ends.len());
         for (end, &(side, point)) in (0..).zip(&ends) {
-            knots[side].resize(surfaces[side].end.len(), UNSEWN);
+            knots[side].resize(surfaces[side].end.count(), UNSEWN);
             let other = std::mem::replace(&mut knots[side][point as usize], end);
             partition.join(end, other.min(end));
             if joins[end as usize / 2].is_exact {
                 partition.join(end, end ^ 1);
             }
         }
-        let mut twins: PerPoint<bool> = knots.iter().map(|knots| vec![false; knots.len()]).collect();
+        let mut twins: Vec<Vec<bool>> = knots.iter().map(|knots| vec![false; knots.len()]).collect();
         let place = |(side, point): (usize, u32)| surfaces[side].point(point, When::Start);
         for (end, &own @ (side, point)) in (0..).zip(&ends) {
             let knot = partition.root(end);

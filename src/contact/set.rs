@@ -3,9 +3,11 @@
 use serde::{Deserialize, Serialize};
 
 use super::candidates::{Candidate, PerPoint, Sought, candidates, per_point};
+use super::column::Column;
 use super::constraint::{Constraint, Key, Origin};
 use super::coulomb::{Coulomb, Multipliers};
 use super::filter::Filter;
+use super::leeway::Leeways;
 use super::obstacle::Obstacle;
 use super::seams::Join;
 use super::surface::Surface;
@@ -27,6 +29,10 @@ pub(crate) struct Contact {
 }
 
 impl Contact {
+    pub(crate) fn pressing(&self) -> f64 {
+        self.multipliers.pressing
+    }
+
     pub(crate) fn is_valid(&self) -> bool {
         self.multipliers.is_valid() && self.normal.norm() < 2.0
     }
@@ -76,6 +82,7 @@ pub(crate) struct Contacts<'a> {
     pub(super) active: Vec<Active>,
     /// Those on the path to the iterate that was last searched.
     pub(super) impacts: Vec<Candidate>,
+    leeways: Leeways,
     /// Those of the last substep, until the first search.
     inherited: Vec<Contact>,
     pub(super) seconds: f64,
@@ -104,7 +111,7 @@ pub(crate) struct Residual {
 impl<'a> Contacts<'a> {
     /// `None` if the bodies have nothing that they could touch.
     pub fn new(bodies: &[Participant<'a>], obstacles: &'a [Obstacle<'a>], scope: Scope) -> Option<Self> {
-        if obstacles.is_empty() && matches!(bodies, [only] if !only.body.controls.self_collision) {
+        if obstacles.is_empty() && matches!(bodies, [only] if !only.body.collides_with_itself()) {
             return None;
         }
         let of_body = |it: &Participant<'a>| {
@@ -121,8 +128,8 @@ impl<'a> Contacts<'a> {
             marks.fill(each.placed || each.suspects.is_none());
             each.suspects.into_iter().flatten().for_each(|&point| marks[point as usize] = true);
         }
-        let focus = suspects.iter().flatten().any(|&marked| !marked).then_some(&suspects);
-        let ways_out = match suspects.iter().flatten().any(|&marked| marked) {
+        let focus = suspects.iter().any(|marks| marks.has(false)).then_some(&suspects);
+        let ways_out = match suspects.iter().any(|marks| marks.has(true)) {
             true => untangle(&surfaces, &mut filter, focus, scope.seconds),
             false => Vec::new(),
         };
@@ -144,7 +151,7 @@ impl<'a> Contacts<'a> {
             taken_at: bodies
                 .iter()
                 .map(|each| each.slack)
-                .zip(per_point(&surfaces, Vec3::repeat(f64::INFINITY)))
+                .zip(surfaces.iter().map(|it| vec![Vec3::repeat(f64::INFINITY); it.end.witnesses().len()]))
                 .collect(),
             surfaces,
             filter,
@@ -152,6 +159,7 @@ impl<'a> Contacts<'a> {
             anchor: scope.start.to_vec(),
             active: Vec::new(),
             impacts: Vec::new(),
+            leeways: Leeways::default(),
             seconds: scope.seconds,
             drop: scope.gravity.norm() * scope.seconds.powi(2),
         };
@@ -177,7 +185,7 @@ impl<'a> Contacts<'a> {
         }
         let planes = self.active.iter().filter(|it| !has_settled && it.constraint.origin == Origin::Impact);
         let planes: Vec<_> = planes.map(|it| it.constraint.candidate()).collect();
-        let is_current = planes.is_empty() && !stale.iter().flatten().any(|&it| it);
+        let is_current = planes.is_empty() && !stale.iter().any(|marks| marks.has(true));
         let found = self.search(if is_current { Sought::Impacts } else { Sought::All });
         let mut fresh = self.strike(found.iter().filter(|it| it.impact.is_some()).copied().collect());
         let is_clear = self.impacts.is_empty();
@@ -220,24 +228,28 @@ impl<'a> Contacts<'a> {
     pub fn are_many(&self) -> bool {
         let loaded = self.active.iter().filter(|it| it.law.multipliers.pressing > 0.0);
         let loaded = loaded.filter(|it| self.surfaces[it.constraint.sides[1]].core() == 0.0).count();
-        loaded as f64 > IN_CONTACT * self.penalties.iter().map(Vec::len).sum::<usize>() as f64
+        loaded as f64 > IN_CONTACT * self.penalties.iter().map(Column::len).sum::<usize>() as f64
     }
 
     pub(super) fn search(&self, sought: Sought) -> Vec<Candidate> {
-        candidates(&self.surfaces, sought, |pair| self.filter.seams.join(pair))
+        candidates(
+            &self.surfaces,
+            sought,
+            &self.leeways,
+            |pair| self.filter.seams.join(pair),
+            |pair| self.filter.admits(&self.surfaces, pair),
+        )
     }
 
     /// Marks the points that have used up their slack, and gives them more.
     fn take_stale(&mut self) -> PerPoint<bool> {
-        let of_body = |((slack, places), surface): (&mut (f64, Vec<Vec3>), &Surface)| {
-            let take = |(place, &now): (&mut Vec3, &Vec3)| {
-                let is_stale = (now - *place).norm_squared() > *slack * *slack;
-                *place = if is_stale { now } else { *place };
-                is_stale
-            };
-            places.iter_mut().zip(&*surface.end).map(take).collect()
-        };
-        self.taken_at.iter_mut().zip(&self.surfaces).map(of_body).collect()
+        let mut stale = per_point(&self.surfaces, false);
+        for ((marks, (slack, places)), surface) in
+            stale.iter_mut().zip(&mut self.taken_at).zip(&self.surfaces)
+        {
+            marks.mark_moved(&surface.end, places, *slack);
+        }
+        stale
     }
 
     fn residual(&self, mut residual: Residual) -> Residual {

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::obstacle::Obstacle;
-use crate::detect::{Closest, Feature, Pair, Sweep, Topology, closest};
+use crate::detect::{Closest, Feature, Pair, Points, Sweep, Topology, closest};
 use crate::geometry::{Bounds, area_vector, between, direction};
 use crate::model::{Body, Paint, linear_part};
 use crate::{Filter, Vec3};
@@ -20,9 +20,9 @@ pub(super) struct Surface<'a> {
     /// How far from its points it keeps others.
     pub reach: f64,
     /// Its points at the start of the substep, at the anchor once that has moved, and at the iterate.
-    pub start: Cow<'a, [Vec3]>,
-    anchor: Option<Cow<'a, [Vec3]>>,
-    pub end: Cow<'a, [Vec3]>,
+    pub start: Points<'a>,
+    anchor: Option<Points<'a>>,
+    pub end: Points<'a>,
 }
 
 /// A place on a surface's path.
@@ -37,7 +37,7 @@ pub(super) enum When {
 
 impl<'a> Surface<'a> {
     pub fn of_body(body: &'a Body, first_node: u32, start: &[Vec3]) -> Self {
-        let (start, role) = (Cow::<[Vec3]>::Owned(body.surface_points(start)), Role::Body(body, first_node));
+        let (start, role) = (body.points(start), Role::Body(body, first_node));
         Self {
             id: body.id.0,
             role,
@@ -50,7 +50,7 @@ impl<'a> Surface<'a> {
 
     pub fn of_collider(obstacle: &'a Obstacle<'a>) -> Self {
         let ([start, end], collider) =
-            (obstacle.points.each_ref().map(|it| Cow::Borrowed(&**it)), obstacle.collider);
+            (obstacle.points.each_ref().map(|it| Points::Listed(Cow::Borrowed(&**it))), obstacle.collider);
         Self {
             id: collider.id.0,
             role: Role::Collider(obstacle),
@@ -101,7 +101,7 @@ impl<'a> Surface<'a> {
 
     pub fn topology(&self) -> &'a Topology {
         match self.role {
-            Role::Body(body, _) => body.hull().topology(),
+            Role::Body(body, _) => body.outer_hull().topology(),
             Role::Collider(obstacle) => obstacle.collider.hull.topology(),
         }
     }
@@ -143,17 +143,17 @@ impl<'a> Surface<'a> {
         merged.into_iter().flatten().chain(terms).map(move |(node, weight)| (first + node, weight))
     }
 
-    pub fn anchor(&self) -> &[Vec3] {
+    pub fn anchor(&self) -> &Points<'a> {
         self.anchor.as_ref().unwrap_or(&self.start)
     }
 
     #[inline]
     pub fn point(&self, point: u32, when: When) -> Vec3 {
         match when {
-            When::Start => self.start[point as usize],
-            When::Anchor => self.anchor()[point as usize],
-            When::Along(time) => between(self.anchor()[point as usize], self.end[point as usize], time),
-            When::End => self.end[point as usize],
+            When::Start => self.start.at(point),
+            When::Anchor => self.anchor().at(point),
+            When::Along(time) => between(self.anchor().at(point), self.end.at(point), time),
+            When::End => self.end.at(point),
         }
     }
 
@@ -176,7 +176,12 @@ impl<'a> Surface<'a> {
     pub fn follow(&mut self, x: &[Vec3]) {
         if let Role::Body(body, first) = self.role {
             let (nodes, blends) = (&x[first as usize..], &body.layout.surface.points);
-            self.end.to_mut().iter_mut().zip(blends).for_each(|(point, blend)| *point = blend.of(nodes));
+            match &mut self.end {
+                Points::Listed(all) => {
+                    all.to_mut().iter_mut().zip(blends).for_each(|(point, blend)| *point = blend.of(nodes))
+                }
+                mapped => *mapped = body.points(nodes),
+            }
         }
     }
 
@@ -187,7 +192,7 @@ impl<'a> Surface<'a> {
 
     pub fn bounds(&self) -> Bounds {
         match self.role {
-            Role::Body(..) => Bounds::of(self.anchor().iter().chain(self.end.iter())).grown(self.reach),
+            Role::Body(..) => self.anchor().bounds().join(self.end.bounds()).grown(self.reach),
             Role::Collider(obstacle) => obstacle.bounds,
         }
     }
@@ -195,7 +200,7 @@ impl<'a> Surface<'a> {
     /// Its hierarchy, on the path from the anchor to the iterate.
     pub fn sweep(&self) -> Sweep<'_> {
         match self.role {
-            Role::Body(body, _) => Sweep::new(body.hull(), self.anchor(), &self.end),
+            Role::Body(body, _) => Sweep::between(body.outer_hull(), self.anchor(), &self.end),
             Role::Collider(obstacle) => obstacle.sweep([usize::from(self.anchor.is_some()), 1]),
         }
     }
@@ -203,7 +208,7 @@ impl<'a> Surface<'a> {
     /// The same, standing at the start.
     pub fn sweep_at_start(&self) -> Sweep<'_> {
         match self.role {
-            Role::Body(body, _) => Sweep::new(body.hull(), &self.start, &self.start),
+            Role::Body(body, _) => Sweep::between(body.outer_hull(), &self.start, &self.start),
             Role::Collider(obstacle) => obstacle.sweep([0, 0]),
         }
     }

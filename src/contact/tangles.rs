@@ -153,8 +153,9 @@ pub(super) fn part_touching(surfaces: &mut [Surface], up: Vec3) {
     for side in touching {
         let surface = &mut surfaces[side];
         let Some(body) = surface.body() else { continue };
-        let (areas, shift) = (body.surface_areas(&surface.start), 2.0 * FLOOR * body.reach());
-        for (point, (outward, _)) in surface.start.to_mut().iter_mut().zip(areas) {
+        let (areas, shift) = (body.surface_areas(surface.start.listed()), 2.0 * FLOOR * body.reach());
+        surface.end.listed();
+        for (point, (outward, _)) in surface.start.listed().iter_mut().zip(areas) {
             *point += if body.layout.kind == Kind::Solid { -direction(outward) } else { up } * shift;
         }
     }

@@ -8,7 +8,7 @@ use std::array::from_fn;
 use fearless_simd::{f32x8, f32x16, mask32x16, prelude::*};
 
 use super::hull::Group;
-use super::lanes::{LANES, Path, Vectors, gather};
+use super::lanes::{LANES, Path, Paths, Vectors, gather};
 use crate::Vec3;
 
 /// The faces of a box, in the order +x, +y, +z, -x, -y, -z.
@@ -117,7 +117,7 @@ impl Probe {
     /// Whether, for each triangle of the group, a plane keeps it from the probe at both times. This is
     /// for large, tilted triangles, whose boxes hold much that is nowhere near them.
     #[inline(always)]
-    pub fn clears<S: Simd>(&self, simd: S, paths: &[Path], triangles: &Group) -> bool {
+    pub fn clears<S: Simd>(&self, simd: S, paths: Paths, triangles: &Group) -> bool {
         let [a, b, c] = &triangles.corners;
         let (a, b, c) = (gather(simd, paths, a), gather(simd, paths, b), gather(simd, paths, c));
         let axis = (b[0] - a[0]).cross(c[0] - a[0]).unit();
@@ -150,7 +150,24 @@ impl Bundle {
     }
 
     #[inline(always)]
-    pub fn around<S: Simd>(simd: S, paths: &[Path], group: &Group) -> Self {
+    pub fn get(&self, lane: usize) -> Bounds {
+        Bounds(from_fn(|face| self.0[face][lane]))
+    }
+
+    /// From the least and the greatest corners at each time.
+    #[inline(always)]
+    pub fn between<S: Simd>(corners: [[Vectors<S>; 2]; 2]) -> Self {
+        let mut bundle = Self::EMPTY;
+        for (time, [low, high]) in corners.into_iter().enumerate() {
+            for (face, extent) in [high.x, high.y, high.z, -low.x, -low.y, -low.z].into_iter().enumerate() {
+                bundle.0[time * FACES + face] = extent.to_array();
+            }
+        }
+        bundle
+    }
+
+    #[inline(always)]
+    pub fn around<S: Simd>(simd: S, paths: Paths, group: &Group) -> Self {
         let first = gather(simd, paths, &group.corners[0]);
         let (mut low, mut high) = (first, first);
         for points in &group.corners[1..group.kind.corner_count()] {
@@ -158,14 +175,11 @@ impl Bundle {
             (low, high) = ([low[0].min(start), low[1].min(end)], [high[0].max(start), high[1].max(end)]);
         }
         let used = mask32x16::from_bitmask(simd, (1 << group.count) - 1);
-        let mut bundle = Self::EMPTY;
-        for time in 0..2 {
-            let (low, high) = (low[time], high[time]);
-            for (face, extent) in [high.x, high.y, high.z, -low.x, -low.y, -low.z].into_iter().enumerate() {
-                bundle.0[time * FACES + face] = used.select(extent, f32x16::splat(simd, f32::NAN)).to_array();
-            }
-        }
-        bundle
+        let none = Vectors::splat(simd, [f32::NAN; 3]);
+        Self::between([
+            [low[0].select(used, none), high[0].select(used, none)],
+            [low[1].select(used, none), high[1].select(used, none)],
+        ])
     }
 
     /// The boxes that no one face keeps from the probe at both times.

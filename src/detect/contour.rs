@@ -5,7 +5,7 @@
 
 use super::hull::NONE;
 use super::impact::{Motion, bernstein};
-use super::{Margins, Sweep};
+use super::{Margins, Points, Sweep};
 use crate::Vec3;
 
 /// A contour whose test takes more comparisons than this for each side is given up, as lace would be.
@@ -28,7 +28,7 @@ pub(super) struct Contour<'a> {
 
 impl<'a> Contour<'a> {
     pub fn new(sweep: &'a Sweep, margins: Margins) -> Self {
-        let leaving = vec![NONE; sweep.start.len()];
+        let leaving = vec![NONE; sweep.start.count()];
         Self { sweep, margins, sides: Vec::new(), seen: Default::default(), leaving }
     }
 
@@ -40,8 +40,8 @@ impl<'a> Contour<'a> {
         let right = view.cross(&Vec3::new(0.36, 0.48, 0.8)).normalize();
         let up = view.cross(&right);
         // The view follows the contour's centre, which takes out the motion that its sides share.
-        for (seen, points) in self.seen.iter_mut().zip([self.sweep.start, self.sweep.end]) {
-            let ends = self.sides.iter().flatten().map(|&point| points[point as usize]);
+        for (seen, points) in self.seen.iter_mut().zip([&self.sweep.start, &self.sweep.end]) {
+            let ends = self.sides.iter().flatten().map(|&point| points.at(point));
             let centre = ends.clone().sum::<Vec3>() / (2 * self.sides.len()) as f64;
             seen.clear();
             seen.extend(ends.map(|end| Vec3::new((end - centre).dot(&right), (end - centre).dot(&up), 0.0)));
@@ -104,7 +104,8 @@ impl<'a> Contour<'a> {
             return true;
         }
         let [a, b] = [a, b].map(|side| [2 * side as u32, 2 * side as u32 + 1]);
-        Motion::new([&a, &b], [&self.seen[0]; 2], [&self.seen[1]; 2]).impact(self.margins).is_none()
+        let [start, end] = self.seen.each_ref().map(|seen| Points::Listed(seen.into()));
+        Motion::new([&a, &b], [&start; 2], [&end; 2]).impact(self.margins).is_none()
     }
 
     /// Whether nothing lies to the right of any side at time 0. As sides do not cross, one of them speaks

@@ -2,16 +2,15 @@
 
 use robust::{Coord3D, orient3d};
 
-use super::Pair;
-use crate::Vec3;
+use super::{Pair, Points};
 
 /// Whether the pair's edge has an end strictly on each side of its triangle, and meets it.
-pub(super) fn is_crossed(points: [&[Vec3]; 2], pair: &Pair) -> bool {
+pub(super) fn is_crossed(points: [&Points; 2], pair: &Pair) -> bool {
     let mut sides = [(pair.0.points(), points[0]), (pair.1.points(), points[1])];
     sides.sort_by_key(|(feature, _)| feature.len());
     let corner = |side: usize, place: usize| {
         let (feature, points) = sides[side];
-        let point = points[feature[place] as usize];
+        let point = points.at(feature[place]);
         Coord3D { x: point.x, y: point.y, z: point.z }
     };
     let [from, to] = [0, 1].map(|place| corner(0, place));

@@ -6,6 +6,7 @@
 //! and an approach converges as Newton's method does. Features that turn as they slide would still take
 //! many short steps, so they also try longer ones along an axis that turns with them.
 
+use super::Points;
 use super::{Closest, Margins, closest};
 use crate::Vec3;
 
@@ -37,16 +38,16 @@ pub(super) struct Motion {
 
 impl Motion {
     /// From the corners of each feature, as indices of its points at times 0 and 1.
-    pub fn new(features: [&[u32]; 2], start: [&[Vec3]; 2], end: [&[Vec3]; 2]) -> Self {
+    pub fn new(features: [&[u32]; 2], start: [&Points; 2], end: [&Points; 2]) -> Self {
         let (split, count) = (features[0].len(), features[0].len() + features[1].len());
         let mut largest: f64 = 0.0;
-        let mut gather = |points: [&[Vec3]; 2]| {
-            let origin = points[0][features[0][0] as usize];
+        let mut gather = |points: [&Points; 2]| {
+            let origin = points[0].at(features[0][0]);
             let mut corners = [Vec3::zeros(); 4];
             let mut extent = origin.abs();
             for place in 1..count {
                 let (side, index) = if place < split { (0, place) } else { (1, place - split) };
-                let point = points[side][features[side][index] as usize];
+                let point = points[side].at(features[side][index]);
                 corners[place] = point - origin;
                 extent = extent.sup(&point.abs());
             }

@@ -67,16 +67,45 @@ impl Indices {
 #[repr(align(32))]
 pub(super) struct Path(pub [f32; 8]);
 
+/// An affine map, by rows.
+#[derive(Clone, Copy)]
+pub(super) struct Map(pub [[f32; 4]; 3]);
+
+impl Map {
+    #[inline(always)]
+    pub fn of_vectors<S: Simd>(&self, simd: S, vectors: Vectors<S>) -> Vectors<S> {
+        let [[a, b, c, _], [d, e, f, _], [g, h, i, _]] = self.0;
+        Vectors {
+            x: vectors.dot(Vectors::splat(simd, [a, b, c])),
+            y: vectors.dot(Vectors::splat(simd, [d, e, f])),
+            z: vectors.dot(Vectors::splat(simd, [g, h, i])),
+        }
+    }
+
+    #[inline(always)]
+    pub fn of_points<S: Simd>(&self, simd: S, points: Vectors<S>) -> Vectors<S> {
+        self.of_vectors(simd, points) + Vectors::splat(simd, [self.0[0][3], self.0[1][3], self.0[2][3]])
+    }
+}
+
+/// The path of each point, with the maps that it still has to go through at times 0 and 1.
+#[derive(Clone, Copy)]
+pub(super) struct Paths<'a>(pub &'a [Path], pub Option<&'a [Map; 2]>);
+
 /// Some of the paths, as positions at times 0 and 1. Three rounds of unzipping transpose them.
 #[inline(always)]
-pub(super) fn gather<S: Simd>(simd: S, paths: &[Path], points: &[u32; LANES]) -> [Vectors<S>; 2] {
+pub(super) fn gather<S: Simd>(simd: S, Paths(paths, maps): Paths, points: &[u32; LANES]) -> [Vectors<S>; 2] {
     let mut rows = [f32x16::splat(simd, 0.0); 8];
     for (row, &[even, odd]) in rows.iter_mut().zip(points.as_chunks().0) {
         let (even, odd) = (paths[even as usize].0, paths[odd as usize].0);
         *row = f32x8::load_array(simd, even).combine(f32x8::load_array(simd, odd));
     }
     let [x0, y0, z0, x1, y1, z1, ..] = unzip(unzip(unzip(rows)));
-    [Vectors { x: x0, y: y0, z: z0 }, Vectors { x: x1, y: y1, z: z1 }]
+    let (start, end) = (Vectors { x: x0, y: y0, z: z0 }, Vectors { x: x1, y: y1, z: z1 });
+    match maps {
+        Some([first, last]) => [first.of_points(simd, start), last.of_points(simd, start)],
+        None => [start, end],
+    }
 }
 
 /// The even places of all the rows, and then the odd.

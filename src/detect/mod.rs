@@ -12,10 +12,14 @@ mod charts;
 mod closest;
 mod contour;
 mod crossing;
+mod cuboids;
 mod gaps;
 mod hull;
 mod impact;
 mod lanes;
+mod meetings;
+mod mould;
+mod points;
 mod screen;
 mod search;
 mod sweep;
@@ -28,6 +32,8 @@ use serde::{Deserialize, Serialize};
 pub(crate) use closest::{Closest, closest};
 pub(crate) use hull::Hull;
 use hull::Kind;
+pub(crate) use mould::Mould;
+pub(crate) use points::Points;
 use search::{Candidates, Search};
 pub(crate) use sweep::{Boxes, Sweep};
 pub(crate) use topology::Topology;
@@ -97,6 +103,26 @@ pub(crate) fn encounters(first: &Sweep, second: &Sweep, margins: Margins, wanted
         .run(&kinds, |pairs, found| screen::settle(pairs, margins, wanted, found))
 }
 
+/// The encounters of two mapped surfaces, up to the time by which there have been `enough` impacts that `count`.
+/// Neither can bend, so whatever stops those stops the later ones too.
+pub(crate) fn first_encounters(
+    [first, second]: [&Sweep; 2],
+    margins: Margins,
+    wanted: Wanted,
+    (enough, counts): (usize, impl Fn(&Encounter) -> bool),
+) -> Vec<Encounter> {
+    let kinds = [[Kind::Point, Kind::Triangle], [Kind::Triangle, Kind::Point], [Kind::Edge, Kind::Edge]];
+    let (mut times, mut seen) = (Vec::new(), 0);
+    let is_enough = |found: &[Encounter], time: f64| {
+        let new = &found[std::mem::replace(&mut seen, found.len())..];
+        times.extend(new.iter().filter_map(|it| it.impact.filter(|_| counts(it))));
+        times.iter().filter(|&&impact| impact <= time).count() >= enough
+    };
+    let judge =
+        |pairs: &Candidates, found: &mut Vec<Encounter>| screen::settle(pairs, margins, wanted, found);
+    Search::between(first, second, margins).run_in_order((&kinds, margins), judge, is_enough)
+}
+
 /// Every encounter of a surface with itself, but for features that share a point. Pairs within a patch
 /// that stays too flat to cross itself may be left out, however near they are. A point comes before
 /// its triangle, and the lesser of two edges first.
@@ -113,7 +139,7 @@ pub(crate) fn self_encounters(sweep: &Sweep, margins: Margins, wanted: Wanted) -
 pub(crate) fn crossings(first: &Sweep, second: Option<&Sweep>) -> Vec<Pair> {
     let margins = Margins { core: 0.0, floor: 0.0, near: 0.0 };
     let (first, second) = (first.at_start(), second.map(Sweep::at_start));
-    let points = [first.start, second.as_ref().unwrap_or(&first).start];
+    let points = [&first.start, &second.as_ref().unwrap_or(&first).start];
     let keep_crossed = |pairs: &Candidates, found: &mut Vec<Pair>| {
         found.extend(
             (0..pairs.len()).map(|index| pairs.pair(index)).filter(|pair| crossing::is_crossed(points, pair)),

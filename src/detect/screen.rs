@@ -60,7 +60,7 @@ impl<'a, S: Simd> Screen<'a, S> {
         let lead = usize::from(pairs.kinds[1] == Kind::Point);
         let [first, second] = [pairs.sweeps[lead], pairs.sweeps[1 - lead]];
         let shift = first.origin - second.origin;
-        let magnitude = first.bounds.magnitude() + second.bounds.magnitude() + 2.0 * shift.abs();
+        let magnitude = first.magnitude() + second.magnitude() + 2.0 * shift.abs();
         let rounding = magnitude.norm() as f32 * f32::EPSILON;
         Self { simd, pairs, margins, lead, shift: Vectors::splat(simd, shift.cast().into()), rounding }
     }

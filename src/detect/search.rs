@@ -8,6 +8,7 @@ use rayon::prelude::*;
 use super::bounds::{Probes, Reach};
 use super::hull::{Kind, NONE};
 use super::lanes::{Indices, LANES, counting_from, set_bits};
+use super::meetings::Meetings;
 use super::{Margins, Pair, Sweep, charts};
 use crate::cancel::{is_cancelled, lacks_room};
 use crate::memory::PAIR_BYTES;
@@ -17,6 +18,8 @@ const MUCH_LARGER: f32 = 2.0;
 
 /// The pairs of leaves in one parallel task. It is fixed, so the order of results is too.
 const TASK_SIZE: usize = 64;
+/// Those that a search in order looks at together.
+const BATCH: usize = 8;
 
 /// Pairs of features of given kinds whose boxes meet.
 pub(super) struct Candidates<'a> {
@@ -103,6 +106,28 @@ impl<'a> Search<'a> {
         kept
     }
 
+    /// The same for two mapped sweeps, by the time at which their boxes meet. It stops once what it has kept `is_enough`,
+    /// given a time before which nothing else can meet.
+    pub fn run_in_order<T>(
+        &self,
+        (kinds, margins): (&[[Kind; 2]], Margins),
+        judge: impl Fn(&Candidates, &mut Vec<T>),
+        mut is_enough: impl FnMut(&[T], f64) -> bool,
+    ) -> Vec<T> {
+        let (level, mut meetings) = (Level::new(), Meetings::new(self.sweeps, margins));
+        let (mut buffers, mut leaves, mut kept) = (Buffers::default(), Vec::new(), Vec::new());
+        let is_wanted = !self.is_out_of_focus(self.sweeps.map(|sweep| sweep.hull.root().unwrap_or(0)));
+        while meetings.time().is_some_and(|time| is_wanted && !is_enough(&kept, time)) {
+            dispatch!(level, simd => meetings.take(simd, BATCH, &mut leaves));
+            for &kinds in kinds.iter().filter(|_| !leaves.is_empty() && !is_cancelled()) {
+                dispatch!(level, simd => self.feature_pairs(simd, &leaves, kinds, &mut buffers));
+                let slots = buffers.slots.each_ref().map(Indices::as_slice);
+                judge(&Candidates { sweeps: self.sweeps, kinds, slots, symmetric: false }, &mut kept);
+            }
+        }
+        kept
+    }
+
     fn share_chart(&self, [a, b]: [usize; 2]) -> bool {
         self.charts.as_ref().is_some_and(|charts| charts[a] == charts[b] && charts[a] != NONE)
     }
@@ -123,13 +148,13 @@ impl<'a> Search<'a> {
             return leaves;
         }
 
-        let fits = self.sweeps.map(Sweep::fit);
         let mut pending = vec![[first, second]];
         while let Some(nodes) = pending.pop() {
             if self.share_chart(nodes) || self.is_out_of_focus(nodes) {
                 continue;
             }
-            let size = |side: usize| fits[side].nodes[nodes[side]].size();
+            let boxes = [self.sweeps[0].node(nodes[0]), self.sweeps[1].node(nodes[1])];
+            let size = |side: usize| boxes[side].size();
             let larger = usize::from(size(1) > size(0));
             if size(larger) > MUCH_LARGER * size(1 - larger) && self.planes_separate(simd, nodes, larger) {
                 continue;
@@ -143,15 +168,15 @@ impl<'a> Search<'a> {
                 [Some(branch), Some(_)] if larger == 0 => (0, branch),
                 [_, Some(branch)] => (1, branch),
             };
-            let (children, bundle) = (&hulls[side].branches[branch], &fits[side].branches[branch]);
+            let (children, bundle) = (&hulls[side].branches[branch], self.sweeps[side].children(branch));
             if self.charts.is_some() && nodes[0] == nodes[1] {
                 for (lane, &child) in children.iter().enumerate() {
-                    let met = bundle.meets(simd, &self.reaches[0].probe(&fits[0].nodes[child as usize]));
+                    let met = bundle.meets(simd, &self.reaches[0].probe(&bundle.get(lane)));
                     let later = set_bits(met >> lane << lane);
                     pending.extend(later.map(|other| [child as usize, children[other] as usize]));
                 }
             } else {
-                let probe = self.reaches[1 - side].probe(&fits[1 - side].nodes[nodes[1 - side]]);
+                let probe = self.reaches[1 - side].probe(&boxes[1 - side]);
                 for lane in set_bits(bundle.meets(simd, &probe)) {
                     let child = children[lane] as usize;
                     pending.push(if side == 0 { [child, nodes[1]] } else { [nodes[0], child] });
@@ -168,7 +193,7 @@ impl<'a> Search<'a> {
         let Some(leaf) = sweep.hull.leaves.get(nodes[side]).filter(|_| sweep.hull.is_sheet()) else {
             return false;
         };
-        let probe = self.reaches[other].probe(&self.sweeps[other].fit().nodes[nodes[other]]);
+        let probe = self.reaches[other].probe(&self.sweeps[other].node(nodes[other]));
         for triangles in &sweep.hull.groups[leaf.groups_of(Kind::Triangle)] {
             if !probe.clears(simd, sweep.paths(), triangles) {
                 return false;
@@ -208,7 +233,7 @@ impl<'a> Search<'a> {
 
         probing.clear();
         probes.resize(probes.len().max(groups.len()), Probes::EMPTY);
-        let around_other = self.reaches[1].probe(&second.fit().nodes[leaves[1]]);
+        let around_other = self.reaches[1].probe(&second.node(leaves[1]));
         let bundles = &first.features(leaves[0])[groups.start - leaf.groups().start..];
         for ((group, bundle), probes) in groups.clone().zip(bundles).zip(probes.iter_mut()) {
             probing.push_where(counting_from(simd, group * LANES), bundle.may_meet(simd, &around_other));
@@ -218,7 +243,7 @@ impl<'a> Search<'a> {
             return;
         }
 
-        let around_first = self.reaches[0].probe(&first.fit().nodes[leaves[0]]);
+        let around_first = self.reaches[0].probe(&first.node(leaves[0]));
         let bundles = &second.features(leaves[1])[other_groups.start - other_leaf.groups().start..];
         for (group, bundle) in other_groups.zip(bundles) {
             if bundle.may_meet(simd, &around_first).all_false() {

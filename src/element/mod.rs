@@ -7,6 +7,7 @@
 
 mod assembly;
 mod bend;
+mod brick;
 mod extras;
 mod joint;
 mod packed;
@@ -19,8 +20,11 @@ mod tests;
 mod tetrahedron;
 mod triangle;
 
+use std::sync::Arc;
+
+pub(crate) use brick::BrickShape;
 pub(crate) use extras::Extras;
-use packed::pack;
+use packed::{pack, pack_tabled};
 pub(crate) use set::{ElementSet, Past, Trial, array_length, place};
 
 use crate::Vec3;
@@ -60,6 +64,9 @@ pub(crate) struct Cell<const N: usize> {
 /// Elements of one kind.
 pub(crate) enum Group {
     Tetrahedra(Vec<Cell<4>>),
+    /// Both with the table of each cell in turn.
+    Bricks(Arc<(Vec<Cell<8>>, Vec<f64>)>),
+    Hourglasses(Arc<(Vec<Cell<8>>, Vec<f64>)>),
     Triangles(Vec<Cell<3>>),
     /// With whether they are weak enough to be lumped in the preconditioner.
     Bends(Vec<Cell<6>>, bool),
@@ -81,6 +88,16 @@ impl Group {
                     Group::Tetrahedra(cells) => {
                         pack::<T, tetrahedron::Tetrahedron<T>, 4, 6>(zero, cells, law, nodes, false)
                     }
+                    Group::Bricks(all) => {
+                        pack_tabled::<T, brick::Mean<T>, 8, 6>(zero, (&all.0, &all.1), law, nodes, false)
+                    }
+                    Group::Hourglasses(all) => pack_tabled::<T, brick::Hourglass<T>, 8, 12>(
+                        zero,
+                        (&all.0, &all.1),
+                        law,
+                        nodes,
+                        false,
+                    ),
                     Group::Triangles(cells) => {
                         pack::<T, triangle::Triangle<T>, 3, 3>(zero, cells, law, nodes, false)
                     }
@@ -128,7 +145,16 @@ trait Element<T: Real, const N: usize, const K: usize>: Copy + Send + Sync + 'st
     /// Of a rod's element, how many nodes in a row it starts with. Any others are the directors between them.
     const STRAND_NODES: usize = 0;
 
+    /// Whether it may be given [`Extras`].
+    const HAS_EXTRAS: bool = true;
+
     fn new(rest: &[Vector<T>; N], section: Section<T>) -> Self;
+
+    /// Completes a new one, if its kind is made from a table of numbers.
+    #[inline(always)]
+    fn with_table(self, _table: &dyn Fn(usize) -> T) -> Self {
+        self
+    }
 
     /// The frame and the strains e(x).
     fn measure(&self, x: &[Vector<T>; N]) -> (Self::Frame, [T; K]);

@@ -36,6 +36,8 @@ struct Piece<T: Real, E: Element<T, N, K>, const N: usize, const K: usize> {
     extras: Vec<Extra<T, K>>,
     /// The patch's share of a sum over nodes, and of a sum over elements.
     forces: Box<Local>,
+    /// Its copies of what a pass reads.
+    copies: Box<[Local; 2]>,
     total: Trial,
 }
 
@@ -68,6 +70,18 @@ pub(super) fn pack<T: Real, E: Element<T, N, K>, const N: usize, const K: usize>
     node_count: usize,
     lumped: bool,
 ) -> Box<dyn ElementSet> {
+    pack_tabled::<T, E, N, K>(zero, (cells, &[]), law, node_count, lumped)
+}
+
+/// The same, with a table for each cell in turn.
+pub(super) fn pack_tabled<T: Real, E: Element<T, N, K>, const N: usize, const K: usize>(
+    zero: T,
+    (cells, tables): (&[Cell<N>], &[f64]),
+    law: Law,
+    node_count: usize,
+    lumped: bool,
+) -> Box<dyn ElementSet> {
+    let width = tables.len() / cells.len().max(1);
     let nodes: Vec<_> = cells.iter().map(|cell| cell.nodes).collect();
     let (none, no_mode) = ([zero; K], Mode { stretch: [zero; K], spin: [zero; 3] });
     let at_rest = Unknowns {
@@ -86,13 +100,19 @@ pub(super) fn pack<T: Real, E: Element<T, N, K>, const N: usize, const K: usize>
         Piece {
             tangents: cells[patch.elements.clone()]
                 .chunks(T::WIDTH)
-                .map(|cells| tangent_at_rest::<T, E, N, K>(zero, cells))
+                .zip(patch.elements.clone().step_by(T::WIDTH))
+                .map(|(cells, first)| {
+                    let own =
+                        Vec::from_iter(tables[first * width..][..cells.len() * width].chunks(width.max(1)));
+                    tangent_at_rest::<T, E, N, K>(zero, cells, &own)
+                })
                 .collect(),
             unknowns: vec![at_rest; count],
             hessians: vec![zero; count * Register::<T, E, N, K>::hessian_length(response)],
             extras: Vec::new(),
             stencil: Stencil::new(&patch, if lumped { E::OWN_NODES } else { N }),
             forces: Box::new(ZEROS),
+            copies: Box::new([ZEROS; 2]),
             total: Trial::default(),
             patch,
         }
@@ -104,6 +124,7 @@ pub(super) fn pack<T: Real, E: Element<T, N, K>, const N: usize, const K: usize>
 fn tangent_at_rest<T: Real, E: Element<T, N, K>, const N: usize, const K: usize>(
     zero: T,
     cells: &[Cell<N>],
+    tables: &[&[f64]],
 ) -> Tangent<T, E, N, K> {
     let lanes = |value: &dyn Fn(&Cell<N>) -> f64| gathered(zero, cells, value);
     let section = Section {
@@ -121,7 +142,7 @@ fn tangent_at_rest<T: Real, E: Element<T, N, K>, const N: usize, const K: usize>
     zero.run(
         #[inline(always)]
         || {
-            let element = E::new(&rest, section);
+            let element = E::new(&rest, section).with_table(&|entry| gathered(zero, tables, &|it| it[entry]));
             Tangent { element, frame: element.measure(&rest).0, spin_stiffness: [zero; 6] }
         },
     )
@@ -138,17 +159,11 @@ impl<T: Real, E: Element<T, N, K>, const N: usize, const K: usize> Piece<T, E, N
         inputs: [Option<&[Vec3]>; 2],
         mut kernel: impl FnMut(Visit<T, E, N, K>),
     ) {
-        let Self { patch, tangents, unknowns, hessians, extras, forces, total, .. } = self;
-        let (first, second);
-        let mut copies = [&ZEROS; 2];
-        if let Some(values) = inputs[0] {
-            first = patch.copy_of(values);
-            copies[0] = &first;
+        let Self { patch, tangents, unknowns, hessians, extras, forces, copies, total, .. } = self;
+        for (copy, values) in copies.iter_mut().zip(inputs) {
+            values.inspect(|values| patch.copy(values, copy));
         }
-        if let Some(values) = inputs[1] {
-            second = patch.copy_of(values);
-            copies[1] = &second;
-        }
+        let copies = copies.each_ref();
         let length = hessians.len() / tangents.len().max(1);
         zero.run(
             #[inline(always)]
@@ -194,13 +209,17 @@ impl<T: Real, E: Element<T, N, K>, const N: usize, const K: usize> Packed<T, E, 
         kernel: impl Fn(Visit<T, E, N, K>) + Sync + Copy,
     ) -> Trial {
         let (zero, response, scatters) = (self.zero, self.response, output.is_some());
-        self.pieces().for_each(|piece| {
+        let run = |piece: &mut Piece<T, E, N, K>| {
             if scatters {
-                *piece.forces = ZEROS;
+                piece.forces[..piece.patch.nodes.len()].fill([0.0; 3]);
             }
             piece.total = Trial::default();
             piece.visit(zero, response, reads, inputs, kernel);
-        });
+        };
+        match &mut self.pieces[..] {
+            [only] => run(only),
+            _ => self.pieces().for_each(run),
+        }
         if let Some(output) = output {
             self.pieces.iter().for_each(|piece| piece.patch.add_to(output, &piece.forces));
         }
@@ -283,6 +302,9 @@ impl<T: Real, E: Element<T, N, K>, const N: usize, const K: usize> ElementSet fo
     }
 
     fn lasting(&mut self) -> Vec<f64> {
+        if !E::HAS_EXTRAS {
+            return Vec::new();
+        }
         if !self.response.yields {
             return Vec::new();
         }

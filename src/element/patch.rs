@@ -93,12 +93,10 @@ impl<const N: usize> Patch<N> {
     }
 
     #[inline(always)]
-    pub fn copy_of(&self, values: &[Vec3]) -> Local {
-        let mut local = [[0.0; 3]; CAPACITY];
+    pub fn copy(&self, values: &[Vec3], local: &mut Local) {
         for (place, &node) in local.iter_mut().zip(&self.nodes) {
             *place = values[node as usize].into();
         }
-        local
     }
 
     pub fn add_to(&self, totals: &mut [Vec3], local: &Local) {

@@ -79,13 +79,13 @@ impl<T: Real, E: Element<T, N, K>, const N: usize, const K: usize> Register<'_, 
 
     #[inline(always)]
     fn is_quadratic(&self) -> bool {
-        self.hessian.is_empty()
+        !(E::STRETCHES || E::HAS_EXTRAS) || self.hessian.is_empty()
     }
 
     /// Whether the law wrinkles or yields.
     #[inline(always)]
     fn gives_way(&self) -> bool {
-        self.wrinkles() || self.response.yields
+        self.wrinkles() || (E::HAS_EXTRAS && self.response.yields)
     }
 
     /// Its extras, if it yields.
@@ -97,6 +97,9 @@ impl<T: Real, E: Element<T, N, K>, const N: usize, const K: usize> Register<'_, 
     #[inline(always)]
     fn law(&self, strain: [T; K]) -> Energy<T, K> {
         let (element, law) = (&self.tangent.element, self.response.law);
+        if !E::HAS_EXTRAS {
+            return element.energy(law, strain);
+        }
         match self.extra.as_deref() {
             Some(extra) if self.response.yields => yielding(extra, element, law, strain),
             Some(extra) if E::WRINKLES && self.response.folds => folding(extra, element, law, strain),
@@ -139,7 +142,9 @@ impl<T: Real, E: Element<T, N, K>, const N: usize, const K: usize> Register<'_, 
     #[inline(always)]
     fn energy(&self, strain: [T; K]) -> Energy<T, K> {
         let mut energy = self.damped(strain);
-        if let Some(extra) = &self.extra {
+        if E::HAS_EXTRAS
+            && let Some(extra) = &self.extra
+        {
             energy.value += dot(extra.prestress, strain);
             energy.gradient = add(energy.gradient, extra.prestress);
             if E::STRETCHES && self.response.has_fibers {
@@ -270,7 +275,9 @@ impl<T: Real, E: Element<T, N, K>, const N: usize, const K: usize> Register<'_, 
                 let error = length(sub(measured.stretch, strain)) + stray;
                 restraint = (error - RESTRAINT[0]).at_least(0.0) * least * RESTRAINT[1];
             }
-            if let Some(extra) = self.yielding() {
+            if E::HAS_EXTRAS
+                && let Some(extra) = self.yielding()
+            {
                 let (element, Response { law, damping_rate, .. }) = (&self.tangent.element, self.response);
                 let shortfall = each!(|i| (energy.gradient[i] - stress[i]) * (1.0 / (1.0 + damping_rate)));
                 let caution = apart(

@@ -7,6 +7,7 @@ use proptest::test_runner::RngSeed;
 use super::*;
 use crate::linear::{BlockMatrix, Pattern};
 use crate::material::{Fiber, Model, Yield};
+use crate::mesh::{Content, corner_signs};
 use crate::simd::small::{self, dot};
 
 const STEP: f64 = 1e-6;
@@ -64,8 +65,27 @@ fn check_element<E: Element<f64, N, K>, const N: usize, const K: usize>(
     turn: [f64; 3],
 ) {
     let rest: [[f64; 3]; N] = std::array::from_fn(|node| REST[node]);
+    check_made(E::new(&rest, SECTION), rest, warp, dx, turn);
+}
+
+/// Of a warped brick with material in a part of it.
+fn check_brick<E: Element<f64, 8, K>, const K: usize>(warp: &[[f64; 3]], dx: &[[f64; 3]], turn: [f64; 3]) {
+    let corners =
+        std::array::from_fn(|corner| corner_signs(corner) * 0.8 + Vec3::from(REST[corner % 6]) * 0.2);
+    let content = Content { mean: [0.1, -0.2, 0.05, -0.01, 0.0, -0.02].into(), ..Content::whole() };
+    let (table, rest) =
+        (BrickShape::new(&corners, &content).table(&content, SECTION.moduli), corners.map(Into::into));
+    check_made(E::new(&rest, SECTION).with_table(&|entry| table[entry]), rest, warp, dx, turn);
+}
+
+fn check_made<E: Element<f64, N, K>, const N: usize, const K: usize>(
+    element: E,
+    rest: [[f64; 3]; N],
+    warp: &[[f64; 3]],
+    dx: &[[f64; 3]],
+    turn: [f64; 3],
+) {
     let turned = |x: [[f64; 3]; N]| x.map(|node| (Rotation3::new(turn.into()) * Vec3::from(node)).into());
-    let element = E::new(&rest, SECTION);
     assert!(small::length(element.measure(&turned(rest)).1) < 1e-12, "rigid motion strains it");
 
     let (x, dx) = (turned(displaced(&rest, warp, 0.15)), displaced(&[[0.0; 3]; N], dx, 1.0));
@@ -137,8 +157,10 @@ proptest! {
     #![proptest_config(ProptestConfig { cases: 128, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
 
     #[test]
-    fn elements_have_the_right_derivatives(warp in vectors(6), dx in vectors(6), turn in prop::array::uniform3(-2.0..2.0)) {
+    fn elements_have_the_right_derivatives(warp in vectors(8), dx in vectors(8), turn in prop::array::uniform3(-2.0..2.0)) {
         check_element::<tetrahedron::Tetrahedron<f64>, 4, 6>(&warp, &dx, turn);
+        check_brick::<brick::Mean<f64>, 6>(&warp, &dx, turn);
+        check_brick::<brick::Hourglass<f64>, 12>(&warp, &dx, turn);
         check_element::<triangle::Triangle<f64>, 3, 3>(&warp, &dx, turn);
         check_element::<bend::Bend<f64>, 6, 3>(&warp, &dx, turn);
         check_element::<segment::Segment<f64>, 2, 1>(&warp, &dx, turn);

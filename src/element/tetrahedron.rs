@@ -1,4 +1,4 @@
-//! The linear tetrahedron. F = R S, and its strains are S − I, packed as (xx, yy, zz, yz, xz, xy).
+//! The linear tetrahedron, and any other volume with one F. F = R S, and its strains are S − I, packed as (xx, yy, zz, yz, xz, xy).
 //!
 //! With A = Rᵀ dF, the rotation changes by ω = G⁻¹ axial(A − Aᵀ), where G = tr S · I − S, and the
 //! stretch by dS = sym(A − [ω]× S).
@@ -11,16 +11,39 @@ use crate::simd::small::*;
 /// The least eigenvalue allowed in G, which is singular where an inverted element could turn either way.
 const SPIN_FLOOR: f64 = 0.1;
 
+/// How F follows from N nodes.
+pub(super) trait Interpolation<T: Real, const N: usize>: Copy + Send + Sync + 'static {
+    /// With the volume.
+    fn new(rest: &[Vector<T>; N]) -> (Self, T);
+
+    /// As [`Element::with_table`].
+    #[inline(always)]
+    fn with_table(self, _table: &dyn Fn(usize) -> T) -> Self {
+        self
+    }
+
+    fn gradient(&self, x: &[Vector<T>; N]) -> Matrix<T>;
+
+    /// The transpose of that.
+    fn forces(&self, piola: &Matrix<T>) -> [Vector<T>; N];
+}
+
+/// Solid material with one F.
 #[derive(Clone, Copy)]
-pub(super) struct Tetrahedron<T> {
-    /// Row i is the gradient of the shape function of node i + 1.
-    gradients: Matrix<T>,
+pub(super) struct Volume<T, I> {
+    interpolation: I,
     moduli: Moduli<T>,
 }
 
+/// Row i is the gradient of the shape function of node i + 1.
+#[derive(Clone, Copy)]
+pub(super) struct Linear<T>(Matrix<T>);
+
+pub(super) type Tetrahedron<T> = Volume<T, Linear<T>>;
+
 #[derive(Clone, Copy)]
 pub(super) struct Frame<T> {
-    rotation: Matrix<T>,
+    pub rotation: Matrix<T>,
     stretch: [T; 6],
     g_inverse: [T; 6],
 }
@@ -42,12 +65,62 @@ fn edges<T: Real>(x: &[Vector<T>; 4]) -> Matrix<T> {
     each!(|axis, edge| x[edge + 1][axis] - x[0][axis])
 }
 
+impl<T: Real> Interpolation<T, 4> for Linear<T> {
+    #[inline(always)]
+    fn new(rest: &[Vector<T>; 4]) -> (Self, T) {
+        let edges = edges(rest);
+        (Self(inverse(&edges)), cofactors(&edges).1.magnitude() * (1.0 / 6.0))
+    }
+
+    #[inline(always)]
+    fn gradient(&self, x: &[Vector<T>; 4]) -> Matrix<T> {
+        product(&edges(x), &self.0)
+    }
+
+    #[inline(always)]
+    fn forces(&self, piola: &Matrix<T>) -> [Vector<T>; 4] {
+        let [a, b, c]: Matrix<T> = each!(|node| apply(piola, self.0[node]));
+        [each!(|i| -(a[i] + b[i] + c[i])), a, b, c]
+    }
+}
+
 impl<T: Real> Frame<T> {
+    #[inline(always)]
+    pub fn of(f: &Matrix<T>) -> Self {
+        let rotation = nearest_rotation(f);
+        let stretch = packed(&product(&transpose(&rotation), f));
+        let g = shifted(&unpacked(each!(|i| -stretch[i])), stretch[0] + stretch[1] + stretch[2]);
+        // This is within a factor of 3 below the least eigenvalue.
+        let (minors, determinant) = cofactors(&g);
+        let least = (determinant / trace(&minors).at_least(TINY)).at_least(0.0);
+        let g_inverse = packed(&inverse(&shifted(&g, (-least + SPIN_FLOOR).at_least(0.0))));
+        Self { rotation, stretch, g_inverse }
+    }
+
+    /// What a small change of F does.
+    #[inline(always)]
+    pub fn rates(&self, df: &Matrix<T>) -> Mode<T, 6> {
+        let a = product(&transpose(&self.rotation), df);
+        let spin = apply(&unpacked(self.g_inverse), axial(&a));
+        let s = unpacked(self.stretch);
+        let turned: Matrix<T> = each!(|column| cross(spin, s[column]));
+        Mode { stretch: packed(&each!(|i, j| a[i][j] - turned[j][i])), spin }
+    }
+
     /// The derivative of the energy by F.
     #[inline(always)]
     fn piola(&self, load: Mode<T, 6>) -> Matrix<T> {
-        let mut local = stress_tensor(load.stretch);
-        let torque = sub(load.spin, axial(&product(&local, &unpacked(self.stretch))));
+        let local = stress_tensor(load.stretch);
+        self.with_torque(local, sub(load.spin, axial(&product(&local, &unpacked(self.stretch)))))
+    }
+
+    #[inline(always)]
+    pub fn piola_of_torque(&self, torque: Vector<T>) -> Matrix<T> {
+        self.with_torque([[torque[0].zero(); 3]; 3], torque)
+    }
+
+    #[inline(always)]
+    fn with_torque(&self, mut local: Matrix<T>, torque: Vector<T>) -> Matrix<T> {
         let skew = apply(&unpacked(self.g_inverse), torque);
         for i in 0..3 {
             local[(i + 2) % 3][(i + 1) % 3] += skew[i];
@@ -57,44 +130,36 @@ impl<T: Real> Frame<T> {
     }
 }
 
-impl<T: Real> Element<T, 4, 6> for Tetrahedron<T> {
+impl<T: Real, I: Interpolation<T, N>, const N: usize> Element<T, N, 6> for Volume<T, I> {
     type Frame = Frame<T>;
     const STRETCHES: bool = true;
+    const HAS_EXTRAS: bool = N == 4;
 
     #[inline(always)]
-    fn new(rest: &[Vector<T>; 4], section: Section<T>) -> Self {
-        let edges = edges(rest);
-        let volume = cofactors(&edges).1.magnitude() * (1.0 / 6.0);
-        Self { gradients: inverse(&edges), moduli: section.moduli.times(volume) }
+    fn new(rest: &[Vector<T>; N], section: Section<T>) -> Self {
+        let (interpolation, volume) = I::new(rest);
+        Self { interpolation, moduli: section.moduli.times(volume) }
     }
 
     #[inline(always)]
-    fn measure(&self, x: &[Vector<T>; 4]) -> (Frame<T>, [T; 6]) {
-        let f = product(&edges(x), &self.gradients);
-        let rotation = nearest_rotation(&f);
-        let stretch = packed(&product(&transpose(&rotation), &f));
-        let g = shifted(&unpacked(each!(|i| -stretch[i])), stretch[0] + stretch[1] + stretch[2]);
-        // This is within a factor of 3 below the least eigenvalue.
-        let (minors, determinant) = cofactors(&g);
-        let least = (determinant / trace(&minors).at_least(TINY)).at_least(0.0);
-        let g_inverse = packed(&inverse(&shifted(&g, (-least + SPIN_FLOOR).at_least(0.0))));
-        (Frame { rotation, stretch, g_inverse }, plus_identity(stretch, -1.0))
+    fn with_table(self, table: &dyn Fn(usize) -> T) -> Self {
+        Self { interpolation: self.interpolation.with_table(table), ..self }
     }
 
     #[inline(always)]
-    fn rates(&self, frame: &Frame<T>, dx: &[Vector<T>; 4]) -> Mode<T, 6> {
-        let a = product(&transpose(&frame.rotation), &product(&edges(dx), &self.gradients));
-        let spin = apply(&unpacked(frame.g_inverse), axial(&a));
-        let s = unpacked(frame.stretch);
-        let turned: Matrix<T> = each!(|column| cross(spin, s[column]));
-        Mode { stretch: packed(&each!(|i, j| a[i][j] - turned[j][i])), spin }
+    fn measure(&self, x: &[Vector<T>; N]) -> (Frame<T>, [T; 6]) {
+        let frame = Frame::of(&self.interpolation.gradient(x));
+        (frame, plus_identity(frame.stretch, -1.0))
     }
 
     #[inline(always)]
-    fn forces(&self, frame: &Frame<T>, load: Mode<T, 6>) -> [Vector<T>; 4] {
-        let piola = frame.piola(load);
-        let [a, b, c]: Matrix<T> = each!(|node| apply(&piola, self.gradients[node]));
-        [each!(|i| -(a[i] + b[i] + c[i])), a, b, c]
+    fn rates(&self, frame: &Frame<T>, dx: &[Vector<T>; N]) -> Mode<T, 6> {
+        frame.rates(&self.interpolation.gradient(dx))
+    }
+
+    #[inline(always)]
+    fn forces(&self, frame: &Frame<T>, load: Mode<T, 6>) -> [Vector<T>; N] {
+        self.interpolation.forces(&frame.piola(load))
     }
 
     #[inline(always)]
@@ -134,17 +199,17 @@ impl<T: Real> Element<T, 4, 6> for Tetrahedron<T> {
     #[inline(always)]
     fn align(
         &self,
-        x: &[Vector<T>; 4],
+        x: &[Vector<T>; N],
         old: &Frame<T>,
         strain: [T; 6],
         pull: Mode<T, 6>,
     ) -> (Frame<T>, Mode<T, 6>) {
-        let (f, pull) = (product(&edges(x), &self.gradients), old.piola(pull));
+        let (f, pull) = (self.interpolation.gradient(x), old.piola(pull));
         let target = product(&each!(|i| add(f[i], pull[i])), &unpacked(plus_identity(strain, 1.0)));
         let none = [strain[0].zero(); 6];
         let frame =
             Frame { rotation: nearest_rotation(&target), stretch: none, g_inverse: plus_identity(none, 0.5) };
-        let Mode { stretch, spin } = self.rates(&frame, x);
+        let Mode { stretch, spin } = frame.rates(&f);
         (frame, Mode { stretch: plus_identity(stretch, -1.0), spin })
     }
 }

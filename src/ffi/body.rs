@@ -82,7 +82,8 @@ pub struct SuppleBodyOptions {
     pub kind: MaybeUninit<SuppleKind>,
     pub self_collision: MaybeUninit<SuppleSelfCollision>,
     /// Cells along the longest side of the lattice that fills a surface. More shows finer deformation
-    /// and takes longer. 0, the default, takes it from a budget of elements.
+    /// and takes longer. 0, the default, is what the shape, the material and the size of the scene call
+    /// for, which is no fill at all while the body is too stiff to bend.
     pub resolution: u32,
     /// The velocity at the start, in m/s.
     pub velocity: SuppleVec3,
@@ -91,6 +92,8 @@ pub struct SuppleBodyOptions {
     /// If not 0, a shell is at rest in the flat pattern of its texture coordinates, scaled to its own area,
     /// and not as it is modelled.
     pub rest_from_uvs: u64,
+    /// If not 0, a solid that is in several loose parts collides with itself, whatever `self_collision` says.
+    pub parts_collide: u64,
 }
 
 // SAFETY: the size comes first, and the rest is numbers and a pointer.
@@ -108,6 +111,7 @@ unsafe impl Options for SuppleBodyOptions {
             velocity: options.velocity.into(),
             angular_velocity: options.angular_velocity.into(),
             rest_from_uvs: options.rest_from_uvs.into(),
+            parts_collide: options.parts_collide.into(),
         }
     }
 }
@@ -126,6 +130,7 @@ unsafe fn read_options(
         velocity: options.velocity.into(),
         angular_velocity: options.angular_velocity.into(),
         rest_from_uvs: options.rest_from_uvs != 0,
+        parts_collide: options.parts_collide != 0,
     })
 }
 

@@ -9,7 +9,7 @@ use super::log::SuppleLogCallback;
 use super::solver::{SuppleSolver, change, inspect};
 use super::status::SuppleStatus;
 use super::values::SuppleBodyId;
-use crate::{BreakKind, Error, WarningKind};
+use crate::{BodyId, BreakKind, Detail, Error, WarningKind};
 
 /// The work done in one step. Times are summed over groups of bodies, which may run side by side.
 #[repr(C)]
@@ -95,6 +95,36 @@ pub struct SuppleBreak {
     /// Where, as ascending indices into that body's mesh.
     pub vertices: *const u32,
     pub vertex_count: usize,
+}
+
+/// How finely a body is simulated.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct SuppleDetail {
+    /// Whether it is one element that cannot bend: it is rigid, or a solid that is too stiff to need a fill.
+    pub is_stiff: bool,
+    /// Cells along the longest side of the lattice if it is a filled surface, and otherwise 0.
+    pub resolution: u32,
+    /// Cells of that lattice, or else tetrahedra, triangles or segments.
+    pub elements: u32,
+    /// Its parts that nothing joins.
+    pub parts: u32,
+}
+
+/// Fills `detail`. `size` is its sizeof. An automatic resolution is settled by the first step, and rises later if
+/// the body is made softer, is pinned or is loaded heavily.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn supple_body_get_detail(
+    solver: *const SuppleSolver,
+    body: SuppleBodyId,
+    detail: *mut SuppleDetail,
+    size: usize,
+) -> SuppleStatus {
+    inspect(solver, |state| {
+        let Detail { is_stiff, resolution, elements, parts } = state.solver.detail(BodyId(body))?;
+        let (resolution, elements, parts) = (resolution.unwrap_or(0), elements as u32, parts as u32);
+        write_sized("detail", detail, size, SuppleDetail { is_stiff, resolution, elements, parts })
+    })
 }
 
 /// Fills `statistics`, with zeros before the first step. `size` is its sizeof.

@@ -10,7 +10,9 @@ mod sets;
 
 pub(crate) use self::bounds::Bounds;
 pub(crate) use self::moments::Moments;
-pub(crate) use self::rotation::{best_rotation, edge_covariances, make_best_rotations};
+pub(crate) use self::rotation::{
+    best_rotation, edge_covariances, inertia_of, keep_rigid_part, make_best_rotations,
+};
 pub(crate) use self::sets::DisjointSets;
 use crate::Vec3;
 pub(crate) use convex::convex_hull;

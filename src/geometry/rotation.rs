@@ -28,6 +28,20 @@ pub(crate) fn best_rotation(covariance: &Matrix3<f64>) -> Matrix3<f64> {
     fitted_rotation(&(*covariance).into()).into()
 }
 
+/// The inertia tensor of unit masses at the ends of these `arms`.
+pub(crate) fn inertia_of(arms: impl Iterator<Item = Vec3>) -> Matrix3<f64> {
+    arms.map(|arm| Matrix3::from_diagonal_element(arm.norm_squared()) - arm * arm.transpose()).sum()
+}
+
+/// Replaces small `motions` of equal masses at `points` by the rigid ones that have the same momenta.
+pub(crate) fn keep_rigid_part(points: &[Vec3], motions: &mut [Vec3]) {
+    let [centre, mean] = [points, motions].map(|values| values.iter().sum::<Vec3>() / values.len() as f64);
+    let arms = || points.iter().map(|point| point - centre);
+    let momentum: Vec3 = arms().zip(&*motions).map(|(arm, motion)| arm.cross(motion)).sum();
+    let turn = inertia_of(arms()).try_inverse().unwrap_or_default() * momentum;
+    motions.iter_mut().zip(arms()).for_each(|(motion, arm)| *motion = mean + turn.cross(&arm));
+}
+
 /// Replaces each covariance by its [`best_rotation`].
 pub(crate) fn make_best_rotations(covariances: &mut [Matrix3<f64>]) {
     struct Fitting<'a>(&'a mut [Matrix3<f64>]);

@@ -7,43 +7,36 @@
 use std::sync::Arc;
 
 use super::cells::{self, Simplices};
-use super::fill::{self, Inside};
+use super::fill::Inside;
 use super::layout::{Make, bind};
 use super::nearest::barycentric;
 use super::simplex::{area_vector, signed_volume};
-use super::weld::Sites;
 use super::{Blend, Cells, Layout, Mesh, Surface};
 use crate::geometry::Moments;
-use crate::{Kind, Result, Vec3};
+use crate::{Error, Kind, Result, Vec3};
 
 /// The tetrahedron is no thinner than this share of its length, or its stiffnesses would be too far apart.
 const THINNEST: f64 = 3e-3;
 /// A rigid surface with less backing than this is a bowl or a tube, and not a solid with a hole in it.
 const CLOSED_ENOUGH: f64 = 0.9;
-/// Of the fill that measures an inside which the surface does not bound exactly.
-const MEASURING_RESOLUTION: u32 = 24;
 
 impl Layout {
     /// Of the mesh's tetrahedra, or else of the inside of its faces, or else of the faces as a sheet.
     pub(super) fn of_rigid(mesh: &Mesh) -> Result<Self> {
         let volume = match mesh.tetrahedra() {
-            [] => Inside::of(mesh).ok().filter(|it| it.backing >= CLOSED_ENOUGH).map(|inside| {
-                let exact = inside.moments().map(Ok);
-                exact.unwrap_or_else(|| Ok(fill::fill(mesh, Some(MEASURING_RESOLUTION))?.moments()))
-            }),
+            [] => (Inside::of(mesh).ok().filter(|inside| inside.backing >= CLOSED_ENOUGH))
+                .map(|inside| Ok::<_, Error>(inside.measure(mesh)?.0)),
             _ => Some(Self::of_tetrahedra(mesh).map(|layout| layout.moments())),
         };
-        let Simplices { sites, cells } = cells::triangles(mesh, "a rigid body")?;
-        let of_face = |corners: [Vec3; 3]| Moments::of_simplex(area_vector(corners).norm(), corners);
-        let (moments, make) = match volume.transpose()? {
-            Some(moments) => (moments, Make::Affine),
-            None => (cells.iter().map(|&corners| of_face(sites.at(corners))).sum(), Make::AffineSheet),
-        };
-        Ok(Self { make, ..Self::affine(mesh, &sites, cells, moments) })
+        Self::affine(mesh, volume.transpose()?)
     }
 
-    /// Of the `triangles` on the `sites` of a mesh, around an inside with these `moments`.
-    pub(super) fn affine(mesh: &Mesh, sites: &Sites, triangles: Vec<[u32; 3]>, moments: Moments) -> Self {
+    /// Of a surface around an inside with these moments, or around none.
+    pub(super) fn affine(mesh: &Mesh, volume: Option<Moments>) -> Result<Self> {
+        let Simplices { sites, cells: triangles } = cells::triangles(mesh, "a rigid body")?;
+        let of_face = |corners: [Vec3; 3]| Moments::of_simplex(area_vector(corners).norm(), corners);
+        let moments =
+            volume.unwrap_or_else(|| triangles.iter().map(|&corners| of_face(sites.at(corners))).sum());
         let (nodes, corners) = (equimomental(&moments), vec![[0, 1, 2, 3]]);
         let blend = |place: &Vec3| Blend::from_terms((0..).zip(barycentric(&nodes, place)));
         let points: Vec<_> = sites.positions.iter().map(blend).collect();
@@ -52,10 +45,16 @@ impl Layout {
             let site = (0..sites.positions.len()).min_by(|a, b| distance(a).total_cmp(&distance(b)));
             sites.vertices[site.unwrap_or(0)]
         };
-        Self {
+        let mut bindings = bind(mesh, &sites, &nodes, &corners, |site| (points[site as usize], Some(site)));
+        for (binding, &vertex) in
+            bindings.iter_mut().zip(mesh.vertices()).filter(|(binding, _)| binding.stray)
+        {
+            (binding.blend, binding.offset) = (blend(&vertex.into()), Vec3::zeros());
+        }
+        Ok(Self {
             kind: Kind::Solid,
-            make: Make::Affine,
-            bindings: bind(mesh, sites, &nodes, &corners, |site| (points[site as usize], Some(site))),
+            make: if volume.is_some() { Make::Affine } else { Make::AffineSheet },
+            bindings,
             nodes: nodes.into(),
             cells: Cells::Tetrahedra { corners, shares: vec![moments.amount / signed_volume(nodes)] },
             surface: Surface {
@@ -67,13 +66,12 @@ impl Layout {
             nearest_vertex: nodes.map(nearest).into(),
             grain: Default::default(),
             fit: Some(Arc::default()),
-        }
+        })
     }
 
     /// Of the mesh's faces, with `moments` that the caller knows.
     pub(crate) fn with_moments(mesh: &Mesh, moments: Moments) -> Result<Self> {
-        let Simplices { sites, cells } = cells::triangles(mesh, "a rigid body")?;
-        Ok(Self::affine(mesh, &sites, cells, moments))
+        Self::affine(mesh, Some(moments))
     }
 
     /// Of the material in its tetrahedra.

@@ -106,7 +106,8 @@ impl Fracture {
                 Bounds::of(part.faces().flatten().map(|&it| Vec3::from(part.vertices()[it as usize])));
             let part = fill::fill(
                 &part,
-                Some(((bounds.high - bounds.low).max() / spacing).round().max(1.0) as u32),
+                &fill::Inside::of(&part)?,
+                ((bounds.high - bounds.low).max() / spacing).round().max(1.0) as u32,
             )?;
 
             let (first_node, first_point) = (nodes.len() as u32, surface.points.len() as u32);

@@ -8,6 +8,7 @@ use std::cell::LazyCell;
 use std::sync::{Arc, OnceLock};
 
 use super::Mesh;
+use super::brick::Fill;
 use super::cells::{self, Simplices};
 use super::fit::Fit;
 use super::grain::Grain;
@@ -30,6 +31,17 @@ pub(crate) enum Cells {
     Segments(Vec<[u32; 2]>),
 }
 
+impl Cells {
+    /// The nodes of each cell.
+    pub fn corners(&self) -> std::slice::ChunksExact<'_, u32> {
+        match self {
+            Self::Tetrahedra { corners, .. } => corners.as_flattened().chunks_exact(4),
+            Self::Triangles(corners) => corners.as_flattened().chunks_exact(3),
+            Self::Segments(corners) => corners.as_flattened().chunks_exact(2),
+        }
+    }
+}
+
 /// How a vertex follows the nodes.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Binding {
@@ -45,8 +57,10 @@ pub(crate) struct Binding {
 /// Where the cells come from.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Make {
-    /// They are the caller's, or a lattice's.
+    /// They are the caller's, or those of the shards of a fill.
     Meshed,
+    /// They are five to each cell of a lattice.
+    Filled(Arc<Fill>),
     /// One tetrahedron stands for the whole inside. Its share may be above 1.
     Affine,
     /// The same for a surface with no inside. Its share is for each metre of thickness.

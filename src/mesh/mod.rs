@@ -1,6 +1,7 @@
 //! Meshes as the caller has them, and their conversion to what the solver works on.
 
 mod affine;
+mod brick;
 mod carry;
 mod cells;
 mod choice;
@@ -16,6 +17,7 @@ mod read;
 mod refine;
 mod seams;
 mod simplex;
+mod stock;
 mod surface;
 #[cfg(test)]
 mod tests;
@@ -26,12 +28,15 @@ mod weld;
 use std::path::Path;
 use std::sync::{Arc, Weak};
 
+pub(crate) use brick::{Brick, Content, Fill, corner_signs};
+pub(crate) use fill::Figure;
 pub(crate) use fracture::Fracture;
 pub(crate) use grain::angle_in;
 pub(crate) use layout::{Binding, Cells, Layout, Make, collider_surface};
 pub(crate) use nearest::Locator;
 pub use read::UsdReader;
 pub(crate) use seams::Seams;
+pub(crate) use stock::{Level, Likeness, Stock};
 pub(crate) use surface::{Blend, Surface};
 
 use crate::error::{require, require_finite};

@@ -1,7 +1,8 @@
 //! How a layout's nodes stand to the caller's vertices.
 
-use super::{Layout, Make};
+use super::{Fill, Layout, Make};
 use crate::Vec3;
+use crate::geometry::DisjointSets;
 
 impl Layout {
     /// Whether the surface is carried by a lattice or a cage, and so is not made of nodes.
@@ -19,6 +20,19 @@ impl Layout {
     /// Whether it is one tetrahedron that carries all of the surface.
     pub fn is_affine(&self) -> bool {
         matches!(self.make, Make::Affine | Make::AffineSheet)
+    }
+
+    pub fn fill(&self) -> Option<&Fill> {
+        if let Make::Filled(fill) = &self.make { Some(fill) } else { None }
+    }
+
+    /// For each node, the number of the connected piece that it is in. Then the count of those.
+    pub fn pieces(&self) -> (Vec<u32>, usize) {
+        let mut sets = DisjointSets::new(self.nodes.len());
+        for cell in self.cells.corners() {
+            cell[1..].iter().for_each(|&node| _ = sets.join(cell[0], node));
+        }
+        sets.into_labels()
     }
 
     /// The forces on the nodes that do the same work as these on the vertices.

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::balance::balance;
 use super::body::{Strand, Subset};
 use super::supports::Support;
-use super::{Body, Bond, Controls, Holding, Seat};
+use super::{Body, Bond, Controls, Holding, Making, Seat};
 use crate::mesh::{Blend, Layout};
 use crate::{BodyOptions, Result, Vec3};
 
@@ -134,9 +134,11 @@ impl Body {
         let nodes = subset.unknowns.iter().map(|&node| self.layout.nodes[node as usize]).collect();
         subset.unknowns.extend(directors);
         let layout = Layout::of_segments(nodes, segments);
-        let mut lock = Body::new(self.id, self.source.clone(), layout, &BodyOptions::default())
+        let (making, controls) =
+            (Making::Given(layout.into()), Controls::new(self.layout.kind, &BodyOptions::default()));
+        let mut lock = Body::new(self.id, self.name.clone(), self.source.clone(), making, controls)
             .expect("only a solid has a plan, which may fail");
-        (lock.name, lock.size, lock.spacing) = (self.name.clone(), self.size, self.spacing);
+        (lock.size, lock.spacing) = (self.size, self.spacing);
         lock.controls.revision = self.controls.revision.wrapping_sub(1);
         (lock, subset)
     }
@@ -166,6 +168,7 @@ impl Body {
             paints: whole.paints.at(&picked(&self.layout.nearest_vertex, nodes)),
             rest: picked(&whole.rest, nodes),
             fibers: Vec::new(),
+            applied: Default::default(),
             derived_fibers: Arc::default(),
             holding,
             forces: picked(&whole.forces, nodes),

@@ -19,14 +19,14 @@ mod supports;
 
 pub use body::Paint;
 pub(crate) use body::{
-    Anchor, Body, Bond, Controls, Directors, Edge, Fastening, Fold, Hold, Holding, Paints, Place, Seat,
-    Subset, Web,
+    Anchor, Body, Bond, Controls, Directors, Edge, Fastening, Filling, Fold, Hold, Holding, Making, Paints,
+    Place, Seat, Subset, Web,
 };
 pub(crate) use collider::{Collider, Form, Origin, Pose, Vertices, linear_part};
 pub(crate) use cracks::crack;
 pub(crate) use hinge::{Hinge, Terms};
 pub(crate) use host::Posed;
-pub(crate) use parting::part;
+pub(crate) use parting::{part, refill};
 pub(crate) use seating::find_host;
 pub(crate) use source::Source;
 pub(crate) use stitch::Stitch;

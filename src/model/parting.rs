@@ -1,10 +1,11 @@
-//! Carries a body's motion, and all that it has in its nodes and elements, to the layout that a tear leaves.
+//! Carries a body's motion, and all that it has in its nodes and elements, to the layout that a tear leaves, or to
+//! another fill.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::{Body, Holding};
-use crate::mesh::{Blend, Cells, Locator};
+use crate::mesh::{Blend, Cells, Level, Locator};
 use crate::state::{Instant, Motion};
 use crate::{Result, Vec3};
 
@@ -76,15 +77,25 @@ impl Origins {
 
 /// The `old` body and its `motion`, once its vertices are in these `shards`.
 pub(crate) fn part(old: &Body, motion: &Motion, shards: Vec<u32>) -> Result<(Body, Motion)> {
-    let mut new = old.with_shards(shards.into())?;
+    Ok(carry(old, motion, old.with_shards(shards.into())?))
+}
+
+/// The same, at another level. A shape that was held is held anew.
+pub(crate) fn refill(old: &Body, motion: &Motion, level: Level) -> Result<(Body, Motion)> {
+    let (mut new, mut moved) = carry(old, motion, old.at_level(level)?);
+    (new.controls.holding, new.controls.derived_fibers) = Default::default();
+    if motion.now.positions == old.layout.nodes {
+        Arc::make_mut(&mut moved.now).positions.clone_from(&new.layout.nodes);
+    }
+    Ok((new, moved))
+}
+
+fn carry(old: &Body, motion: &Motion, mut new: Body) -> (Body, Motion) {
     let (origins, controls) = (Origins::new(old, &new), &old.controls);
     let vectors = |values: &[Vec3]| origins.vectors(values, old.nodes());
     new.controls.rest = vectors(&controls.rest);
     if !controls.forces.is_empty() {
-        let mut at_vertices = vec![Vec3::zeros(); old.layout.bindings.len()];
-        (old.layout.nearest_vertex.iter().zip(&controls.forces))
-            .for_each(|(&at, force)| at_vertices[at as usize] += force);
-        new.controls.forces = new.layout.node_forces(&at_vertices);
+        new.controls.forces = new.layout.node_forces(&controls.applied);
     }
     new.controls.derived_fibers =
         origins.cells.iter().filter_map(|&cell| controls.derived_fibers.get(cell).copied()).collect();
@@ -106,5 +117,5 @@ pub(crate) fn part(old: &Body, motion: &Motion, shards: Vec<u32>) -> Result<(Bod
         Arc::new(Instant { positions, velocities, strains: kept(&at.strains), stresses: kept(&at.stresses) })
     };
     let (now, lasting) = (instant(&motion.now), origins.elements([old, &new], &motion.lasting, false).into());
-    Ok((new, Motion { now, before: motion.before.as_ref().map(instant), lasting, ..motion.clone() }))
+    (new, Motion { now, before: motion.before.as_ref().map(instant), lasting, ..motion.clone() })
 }

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use nalgebra::{Matrix3, Matrix3x4, Rotation3};
 
 use super::collider::{Collider, Form, linear_part};
-use super::{Body, Source};
+use super::{Body, Controls, Making, Source};
 use crate::error::require;
 use crate::geometry::{Moments, best_rotation, convex_hull};
 use crate::mesh::Layout;
@@ -64,8 +64,10 @@ impl Collider {
         let moments =
             Moments { amount: dynamics.mass / options.material.density, centre: Vec3::zeros(), spread };
         let layout = Layout::with_moments(&mesh, moments)?;
-        let mut body = Body::new(BodyId(self.id.0), Source::of_body(&[&mesh]), layout, &options)?;
-        (body.stands_in, body.name) = (true, self.name.clone());
+        let (making, controls) = (Making::Given(layout.into()), Controls::new(Kind::Rigid, &options));
+        let mut body =
+            Body::new(BodyId(self.id.0), self.name.clone(), Source::of_body(&[&mesh]), making, controls)?;
+        (body.is_rigid, body.stands_in) = (true, true);
         Ok(body)
     }
 

@@ -6,41 +6,72 @@ use super::Solver;
 use super::world::points;
 use crate::error::{require, require_finite};
 use crate::geometry::{Bounds, direction};
-use crate::memory::require_room_for_elements;
-use crate::mesh::{Cells, Layout};
-use crate::model::{Body, Source};
+use crate::mesh::{Cells, Layout, Level};
+use crate::model::{Body, Controls, Filling, Making, Source};
 use crate::state::{Instant, Motion};
 use crate::{BodyId, BodyOptions, Kind, Mesh, Point, Result, Vec3};
 
 impl Solver {
     /// Adds a body that starts, and is at rest, in the shape of `mesh`.
     pub fn add_body(&mut self, mesh: &Mesh, options: &BodyOptions) -> Result<BodyId> {
-        let &BodyOptions { kind, resolution, .. } = options;
-        self.add_laid_out(&[mesh], options, move |meshes| Layout::new(&meshes[0], kind, resolution))
+        let kind = options.kind.unwrap_or_else(|| Kind::usual_for(mesh));
+        let level = match kind {
+            Kind::Rigid => Level::Rigid,
+            Kind::Solid if mesh.tetrahedra().is_empty() => {
+                options.resolution.map_or(Level::Affine, Level::Filled)
+            }
+            _ => {
+                let lay_out = move |source: &Source, _: &Controls| {
+                    Ok(Making::Given(Layout::new(&source.meshes[0], Some(kind), None)?.into()))
+                };
+                return self.add_laid_out(&[mesh], kind, options, lay_out);
+            }
+        };
+        let known =
+            Filling::candidates(self.world.bodies.iter().filter_map(|body| body.filling.as_ref()), mesh);
+        let (others, gravity) = (self.world.wanted_cells(), Vec3::from(self.world.settings.gravity).norm());
+        self.add_laid_out(&[mesh], kind, options, move |source, controls| {
+            let mut filling = Filling::new(source, &known, level);
+            if level == Level::Affine {
+                (filling.is_automatic, filling.cells) = (true, filling.wanted_cells(controls, gravity)?);
+                filling.level = filling.wanted_level(others + filling.cells)?;
+            }
+            Ok(Making::Filling(filling))
+        })
     }
 
     /// Adds a solid made of the tetrahedra of `cage`, which carry `skin`. The body's vertices are the skin's.
     pub fn add_skinned_body(&mut self, cage: &Mesh, skin: &Mesh, options: &BodyOptions) -> Result<BodyId> {
         let kind = options.kind.unwrap_or(Kind::Solid);
         require(kind == Kind::Solid, "the kind of a body with a skin", kind, Kind::Solid)?;
-        self.add_laid_out(&[cage, skin], options, |meshes| Layout::skinned(&meshes[0], &meshes[1]))
+        self.add_laid_out(&[cage, skin], kind, options, |source, _| {
+            Ok(Making::Given(Layout::skinned(&source.meshes[0], &source.meshes[1])?.into()))
+        })
     }
 
     fn add_laid_out(
         &mut self,
         meshes: &[&Mesh],
+        kind: Kind,
         options: &BodyOptions,
-        lay_out: impl FnOnce(&[Mesh]) -> Result<Layout> + Send + 'static,
+        lay_out: impl FnOnce(&Source, &Controls) -> Result<Making> + Send + 'static,
     ) -> Result<BodyId> {
         options.material.check()?;
         require_finite("velocity", &options.velocity)?;
         require_finite("angular_velocity", &options.angular_velocity)?;
         let id = BodyId(self.world.next_id()?);
-        let (source, owned) = (Source::of_body(meshes), options.clone());
+        let name =
+            if options.name.is_empty() { format!("body {}", id.0) } else { format!("\"{}\"", options.name) };
+        let (source, controls, mut census) =
+            (Source::of_body(meshes), Controls::new(kind, options), self.world.census());
         let body = self.threads.run(move || {
-            let layout = lay_out(&source.meshes)?;
-            require_room_for_elements(layout.cells.corners().count())?;
-            Body::new(id, source, layout, &owned)
+            let making = lay_out(&source, &controls)?;
+            let elements = match &making {
+                Making::Given(layout) => layout.cells.corners().len(),
+                Making::Filling(filling) => filling.expected_elements()?,
+            };
+            census.admit(&name, elements)?;
+            Body::new(id, name, source, making, controls)
         })?;
 
         let (nodes, masses) = (&body.layout.nodes, body.node_masses());
@@ -87,9 +118,10 @@ impl Solver {
     }
 
     /// Values at a body's nodes that reproduce the caller's at its vertices.
-    pub(super) fn fit_nodes(&self, body: BodyId, what: &str, values: &[Point]) -> Result<Vec<Vec3>> {
-        let (body, _) = self.world.body(body)?;
-        let (values, layout) = (body.per_vertex(what, values)?, body.layout.clone());
+    pub(super) fn fit_nodes(&mut self, body: BodyId, what: &str, values: &[Point]) -> Result<Vec<Vec3>> {
+        let values = self.world.body(body)?.0.per_vertex(what, values)?;
+        self.make_room_for(body, &values)?;
+        let layout = self.world.body(body)?.0.layout.clone();
         Ok(self.threads.run(move || layout.fit_nodes(&values)))
     }
 
@@ -187,7 +219,7 @@ impl Solver {
         Ok(body.rotations(&motion.now.positions))
     }
 
-    /// The elements that are simulated, where they are now: for a filled surface, its lattice.
+    /// The elements that are simulated, where they are now: for a filled surface, its lattice as tetrahedra.
     pub fn elements(&self, body: BodyId) -> Result<Mesh> {
         let (body, motion) = self.world.body(body)?;
         let nodes = points(motion.now.positions[..body.nodes()].iter().copied());

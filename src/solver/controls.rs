@@ -110,10 +110,12 @@ impl Solver {
     /// Sets a force on each vertex, in newtons, which acts until it is set again.
     pub fn set_forces(&mut self, body: BodyId, forces: &[Point]) -> Result<()> {
         let (own, _) = self.world.body(body)?;
-        let mut at_nodes = own.layout.node_forces(&own.per_vertex("forces", forces)?);
-        if at_nodes.iter().all(|force| *force == Vec3::zeros()) {
-            at_nodes.clear();
+        let mut applied = own.per_vertex("forces", forces)?;
+        let mut at_nodes = own.layout.node_forces(&applied);
+        if applied.iter().all(|force| *force == Vec3::zeros()) {
+            (applied, at_nodes) = Default::default();
         }
+        self.set_control(body, Affects::Loads, |controls| &mut controls.applied, applied.into())?;
         self.set_control(body, Affects::Loads, |controls| &mut controls.forces, at_nodes)
     }
 

@@ -6,6 +6,7 @@ mod breaks;
 mod colliders;
 mod controls;
 mod coupling;
+mod detail;
 mod filters;
 mod jobs;
 mod jumps;

@@ -17,7 +17,7 @@ fn source(collider: &Collider) -> Option<&Source> {
 impl Removed {
     pub fn add_body(&mut self, body: Body) {
         let is_same = |known: &Body| {
-            (known.fingerprint, known.layout.kind) == (body.fingerprint, body.layout.kind)
+            (known.fingerprint, known.kind()) == (body.fingerprint, body.kind())
                 && known.source.is(&body.source)
         };
         if body.source.is_kept() && !self.bodies.iter().any(is_same) {

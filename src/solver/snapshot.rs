@@ -81,8 +81,9 @@ impl World {
         let mut is_refilled = false;
         for record in record.bodies {
             let like = self.body_like(&record).ok_or_else(|| missing(&record.name))?;
-            is_refilled |= like.fingerprint != record.fingerprint;
+            let fingerprint = record.fingerprint;
             let (body, motion) = record.restore(like)?;
+            is_refilled |= body.fingerprint != fingerprint;
             new.bodies.push(body);
             new.state.motions.push(motion);
         }

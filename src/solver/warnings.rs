@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use super::world::World;
 use crate::contact::Trouble;
 use crate::model::{Body, Stitch};
+use crate::state::Motion;
 use crate::{BodyId, ColliderId, Kind, Paint, Warning, WarningKind};
 
 pub(super) fn describe(world: &World, trouble: &Trouble) -> Vec<Warning> {
@@ -30,6 +31,7 @@ pub(super) fn describe(world: &World, trouble: &Trouble) -> Vec<Warning> {
     let seams = world.stitches.iter().filter_map(|stitch| open_seam(world, stitch));
     contact
         .chain(world.bodies.iter().filter_map(too_thick))
+        .chain(world.bodies.iter().zip(&world.state.motions).filter_map(|(body, it)| overrun(body, it)))
         .chain(seams)
         .chain(world.bodies.iter().flat_map(|body| unheld(body).into_iter().chain(seamless(body))))
         .collect()
@@ -63,6 +65,16 @@ fn open_seam(world: &World, stitch: &Stitch) -> Option<Warning> {
         vertices,
         message,
     })
+}
+
+fn overrun(body: &Body, motion: &Motion) -> Option<Warning> {
+    let points = Some(body.overrun(&motion.now.positions)).filter(|points| !points.is_empty())?;
+    let vertices = vertices_of(body, &points.into_iter().collect());
+    let (name, at) = (&body.name, listed(&vertices));
+    let message = format!(
+        "loose parts of {name} pass through each other at {at}: set parts_collide to keep them apart"
+    );
+    Some(Warning { kind: WarningKind::Crossed, body: body.id, vertices, message })
 }
 
 fn unheld(body: &Body) -> Option<Warning> {

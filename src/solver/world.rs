@@ -40,6 +40,7 @@ impl World {
         memory_limit: u64,
     ) -> Result<(Statistics, Trouble, Reactions)> {
         self.removed.prune();
+        self.review_fills()?;
         let room =
             room_within(memory_limit, self.bodies.iter().map(|it| it.layout.cells.corners().len()).sum())?;
         let (mut before, mut settings) = (Unprepared::default(), self.settings.clone());

@@ -6,6 +6,7 @@
 use nalgebra::{Matrix3, Quaternion, UnitQuaternion};
 
 use crate::Vec3;
+use crate::geometry::inertia_of;
 use crate::state::Instant;
 
 /// Radians. The turn is followed in parts no larger than this, up to a number of them.
@@ -29,8 +30,7 @@ impl Coast {
         let [centre, velocity] = [positions, velocities].map(|values| values.iter().sum::<Vec3>() / 4.0);
         let arms: [Vec3; 4] = std::array::from_fn(|node| positions[node] - centre);
         let momentum: Vec3 = arms.iter().zip(velocities).map(|(arm, v)| arm.cross(&(v - velocity))).sum();
-        let of_arm = |arm: &Vec3| Matrix3::from_diagonal_element(arm.norm_squared()) - arm * arm.transpose();
-        let inertia: Matrix3<f64> = arms.iter().map(of_arm).sum();
+        let inertia = inertia_of(arms.into_iter());
         let mobility = inertia.try_inverse().unwrap_or_default();
         Self { centre, velocity, arms, inertia, mobility, spin: mobility * momentum }
     }

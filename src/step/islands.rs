@@ -36,6 +36,9 @@ pub(super) fn solve_apart<'a>(
     }
     let bodies: Vec<_> = tracks.iter().map(|track| &scene.bodies[track.index]).collect();
     let mut reaches: Vec<_> = tracks.iter().map(|track| expected_bounds(scene, track, span)).collect();
+    if span.fractions == [0.0, 1.0] {
+        allow_for_knocks(tracks, &mut reaches, span.seconds);
+    }
     let mut partition = DisjointSets::new(tracks.len());
     let bonds = bodies.iter().flat_map(|body| body.controls.bonds.iter().map(|bond| [body.id.0, bond.host]));
     for ids in scene.stitches.iter().map(|stitch| stitch.bodies.map(|id| id.0)).chain(bonds) {
@@ -71,6 +74,19 @@ pub(super) fn solve_apart<'a>(
     Ok(whole)
 }
 
+/// What is hit may leave as fast as the other came. Solving a whole step again costs far more than to foresee that.
+fn allow_for_knocks(tracks: &[&Track], reaches: &mut [Bounds], seconds: f64) {
+    let velocity = |track: &&Track| {
+        let all = &track.motion.now.velocities;
+        all.iter().sum::<Vec3>() / all.len() as f64
+    };
+    let (velocities, mut knocks) = (Vec::from_iter(tracks.iter().map(velocity)), vec![0.0f64; tracks.len()]);
+    for pair @ [a, b] in Bounds::overlapping(reaches) {
+        pair.into_iter().for_each(|it| knocks[it] = knocks[it].max((velocities[a] - velocities[b]).norm()));
+    }
+    reaches.iter_mut().zip(knocks).for_each(|(reach, speed)| *reach = reach.grown(speed * seconds));
+}
+
 /// The islands, in order.
 fn group(
     bodies: &[&Body],
@@ -104,8 +120,7 @@ fn group(
 }
 
 pub(super) fn bounds(body: &Body, nodes: &[Vec3]) -> Bounds {
-    Bounds::of(body.layout.surface.points.iter().map(|point| point.of(nodes)))
-        .grown(body.reach() + body.controls.margin)
+    body.points(nodes).bounds().grown(body.reach() + body.controls.margin)
 }
 
 fn expected_bounds(scene: &Scene, Track { index, motion, .. }: &Track, span: Span) -> Bounds {

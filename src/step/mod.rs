@@ -89,6 +89,7 @@ impl Scene<'_> {
         let Leg { tracks, pushes, reactions, trouble, mut statistics, .. } =
             solve_apart(self, &Vec::from_iter(&tracks), &colliders, step, advance)?;
 
+        let before = warm;
         let (mut state, mut warm) =
             (State { motions: state.motions.clone(), time: state.time + seconds }, WarmStart::default());
         for (Track { index, motion, memory }, _) in tracks {
@@ -96,6 +97,7 @@ impl Scene<'_> {
             state.motions[index] = motion;
             warm.0.insert(self.bodies[index].id.0, memory);
         }
+        warm.note_loads(before, seconds);
         Ok(Outcome { state, warm, statistics, trouble, loads: pushes, reactions })
     }
 
@@ -169,6 +171,6 @@ impl Scene<'_> {
             Method::Alternating => alternating::solve(&mut system, most_iterations)?,
         };
         self.canceller.check()?;
-        system.finish(converged)
+        system.finish(converged, most_iterations < self.settings.max_iterations)
     }
 }

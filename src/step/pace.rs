@@ -15,7 +15,8 @@ use super::warm_start::Pace;
 use super::{Scene, Span};
 use crate::model::Body;
 use crate::tolerances::{
-    CREDIT, DEEPEST_GUESS, EFFORT, FINEST, FINEST_FOR_EFFORT, FINEST_OTHERWISE, LOSS, SLIGHT, WIDEST_TURN,
+    AFFINE_EFFORT, CREDIT, DEEPEST_GUESS, EFFORT, FINEST, FINEST_FOR_EFFORT, FINEST_OTHERWISE, LOSS, SLIGHT,
+    WIDEST_TURN,
 };
 use crate::{Kind, Method, Vec3};
 
@@ -33,6 +34,8 @@ pub(super) struct Cut<'a> {
     /// How often the step is halved.
     level: u32,
     spent: f64,
+    /// Whether all its bodies are.
+    is_affine: bool,
 }
 
 impl<'a> Cut<'a> {
@@ -41,7 +44,16 @@ impl<'a> Cut<'a> {
         // The very first substep has no history and is of first order, so it is kept short.
         let level = paces().map(|pace| pace.level.unwrap_or(FINEST_OTHERWISE)).max().unwrap_or(0);
         let spent = paces().map(|pace| (pace.spent - CREDIT[0]).min(CREDIT[1])).fold(0.0, f64::max);
-        Self { scene, step, ticks: scene.settings.substeps.unwrap_or(1 << FINEST), done: 0, level, spent }
+        let is_affine = tracks.iter().all(|track| scene.bodies[track.index].layout.is_affine());
+        Self {
+            is_affine,
+            scene,
+            step,
+            ticks: scene.settings.substeps.unwrap_or(1 << FINEST),
+            done: 0,
+            level,
+            spent,
+        }
     }
 
     pub fn pace(&self) -> Pace {
@@ -76,7 +88,8 @@ impl<'a> Cut<'a> {
     /// The most iterations for the next substep.
     pub fn patience(&self) -> u32 {
         if self.heeds_effort() && self.level < FINEST_FOR_EFFORT {
-            EFFORT[2]
+            let share = if self.is_affine { AFFINE_EFFORT } else { 1.0 };
+            ((f64::from(EFFORT[2]) / share) as u32).min(self.scene.settings.max_iterations - 1)
         } else {
             self.scene.settings.max_iterations
         }
@@ -123,6 +136,10 @@ impl<'a> Cut<'a> {
 
     fn judge_loss(&self, old: &Track, new: &Track) -> (u32, bool) {
         let body = &self.scene.bodies[old.index];
+        // What cannot bend loses the same in an impact however short the substep is.
+        if body.layout.is_affine() && new.memory.touches {
+            return (0, false);
+        }
         // As the credit runs out, more loss is put up with.
         let credit = (2.0 * (1.0 - self.spent / CREDIT[1])).clamp(0.0, 1.0);
         let (excess, finest) = (self.loss(body, old, new) * credit * credit / LOSS, self.finest(body));

@@ -12,7 +12,7 @@ use crate::Vec3;
 use crate::contact::Contact;
 use crate::model::{Body, Collider};
 use crate::state::Motion;
-use crate::tolerances::FINEST;
+use crate::tolerances::{FINEST, LASTING_SECONDS};
 
 /// By the id of each body. It shares its large parts between clones, so going back to one is cheap.
 #[derive(Clone, Default, Serialize, Deserialize)]
@@ -32,6 +32,9 @@ pub(super) struct Memory {
     pub ground_velocity: Vec3,
     /// The force of each seat of its attachments.
     pub pulls: Arc<[Vec3]>,
+    pub burden: Burden,
+    /// Whether any contact of it carried force, whichever body comes first in that.
+    pub touches: bool,
     pub pace: Pace,
     /// Of the group that this body leads.
     pub pushes: Pushes,
@@ -55,12 +58,45 @@ pub(super) struct Pace {
     pub spent: f64,
 }
 
+/// The sum of the forces of a body's contacts, in newtons.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub(super) struct Burden {
+    /// The least that it was in the last [`LASTING_SECONDS`] that are complete, and in the `seconds` since.
+    lasting: f64,
+    least: f64,
+    seconds: f64,
+}
+
 impl WarmStart {
     /// Calls `change` on the memory of each body, and of each lock.
     fn change_all(&mut self, change: impl Fn(&mut Memory)) {
         for memory in self.0.values_mut() {
             change(memory);
             memory.locks.iter_mut().for_each(|(_, lock)| change(lock));
+        }
+    }
+
+    /// What has pressed on a body for longer than an impact does, in newtons.
+    pub fn lasting_load(&self, id: u32) -> f64 {
+        self.0.get(&id).map_or(0.0, |memory| memory.burden.lasting)
+    }
+
+    /// Sums the contacts' forces after a step of so many `seconds`, given the warm start from `before` it.
+    pub(super) fn note_loads(&mut self, before: &Self, seconds: f64) {
+        let mut sums = BTreeMap::<u32, f64>::new();
+        for contact in self.0.values().flat_map(|memory| memory.contacts.iter()) {
+            contact.key.0.into_iter().for_each(|id| *sums.entry(id).or_default() += contact.pressing());
+        }
+        for (id, memory) in &mut self.0 {
+            let now = sums.get(id).copied().unwrap_or(0.0);
+            let old = before.0.get(id).map(|earlier| earlier.burden).unwrap_or_default();
+            let burden = Burden { least: old.least.min(now), seconds: old.seconds + seconds, ..old };
+            memory.burden = match burden {
+                Burden { least, seconds: LASTING_SECONDS.., .. } => {
+                    Burden { lasting: least, least: now, seconds: 0.0 }
+                }
+                burden => burden,
+            };
         }
     }
 

@@ -5,7 +5,8 @@ use std::sync::Arc;
 use super::fields::{Nodal, points, vectors};
 use super::record::{self, Interior, Pin};
 use super::refusal::require_sound;
-use crate::model::{Body, Controls, Hold, Paints, check_margin};
+use crate::mesh::Level;
+use crate::model::{Body, Controls, Filling, Hold, Paints, check_margin};
 use crate::state::{Instant, Motion, is_bounded};
 use crate::{BodyId, Paint, Result, Vec3};
 
@@ -26,8 +27,12 @@ impl record::Body {
             from: hold.from.into(),
             to: hold.to.into(),
         };
+        let mut fields = nodal.record(&body.layout, &body.directors);
+        fields.at_vertices.forces = points(&controls.applied);
+        let resolution = |filling: &Filling| if let Level::Filled(cells) = filling.level { cells } else { 0 };
         Self {
             id: body.id.0,
+            resolution: body.automatic().map(resolution),
             name: body.name.clone(),
             kind: Some(body.kind()),
             source: body.source.checksum,
@@ -53,6 +58,7 @@ impl record::Body {
             rest_from_uvs: controls.rest_from_uvs,
             pressure: controls.pressure,
             self_collision: controls.self_collision,
+            parts_collide: controls.parts_collide,
             margin: controls.margin,
             ignored: controls.ignored.iter().copied().collect(),
             filter: controls.filter,
@@ -61,7 +67,7 @@ impl record::Body {
             pins: controls.pins.iter().map(pin).collect(),
             grab: controls.grab.map(|(vertex, target)| (vertex, target.into())),
             earlier_seconds: motion.last_seconds,
-            ..nodal.record(&body.layout, &body.directors)
+            ..fields
         }
     }
 
@@ -72,7 +78,11 @@ impl record::Body {
 
     /// The body again, with the layout of one that it [is like](Self::is_like).
     pub fn restore(self, like: &Body) -> Result<(Body, Motion)> {
-        let count = like.layout.bindings.len();
+        let level =
+            self.resolution.map(|cells| if cells == 0 { Level::Affine } else { Level::Filled(cells) });
+        let refilled =
+            level.filter(|_| like.automatic().is_some()).map(|level| like.at_level(level)).transpose()?;
+        let (count, like) = (like.layout.bindings.len(), refilled.as_ref().unwrap_or(like));
         let is_torn = self.shards.len() == count && self.shards.iter().all(|&shard| shard < u32::MAX / 2);
         require_sound(self.shards.is_empty() || (is_torn && like.can_tear()), &self.name)?;
         let like = &like.with_shards(self.shards.as_slice().into())?;
@@ -108,11 +118,13 @@ impl record::Body {
             holding: None,
             forces: nodal.forces,
             wind: vectors(&self.wind),
+            applied: vectors(&self.at_vertices.forces).into(),
             pressure: self.pressure,
             self_collision: self.self_collision,
             pins: self.pins.into_iter().map(hold).collect(),
             bonds: Vec::new(),
             grab: self.grab.map(|(vertex, target)| (vertex, target.into())),
+            parts_collide: self.parts_collide,
             margin: self.margin,
             ignored: self.ignored.into_iter().collect(),
             filter: self.filter,
@@ -147,6 +159,7 @@ fn are_sound(controls: &Controls, body: &Body) -> bool {
         && [&controls.fibers, &controls.wind]
             .iter()
             .all(|it| [0, vertices].contains(&it.len()) && it.iter().all(is_bounded))
+        && controls.forces.is_empty() == controls.applied.is_empty()
         && controls.pressure.is_finite()
         && check_margin(controls.margin).is_ok()
         && controls.pins.iter().all(is_pin)

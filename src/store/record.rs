@@ -38,6 +38,8 @@ pub(crate) struct Body {
     pub source: u32,
     /// Tells one fill of those meshes from another. It is the checksum of its nodes and cells.
     pub fingerprint: u32,
+    /// The resolution that the solver had chosen, or 0 if that was to have no fill.
+    pub resolution: Option<u32>,
     pub material: Material,
     /// For each vertex, or empty.
     pub young_scale: Vec<f64>,
@@ -61,6 +63,7 @@ pub(crate) struct Body {
     pub rest_from_uvs: bool,
     pub pressure: f64,
     pub self_collision: bool,
+    pub parts_collide: bool,
     pub margin: f64,
     /// The ids of bodies and colliders.
     pub ignored: Vec<u32>,

@@ -169,11 +169,11 @@ def drawn(addon, obj):
 
 def test_the_panels_offer_every_setting(addon, scene):
     scene.supple.use_custom_range, scene.supple.method = True, "ALTERNATING"
-    objects = (flag(), make(prism(), "SOLID"), make(hair(), "ROD"), floor())
+    objects = (flag(), make(prism(), "SOLID"), make(prism("Prop"), "RIGID"), make(hair(), "ROD"), floor())
     objects += (make(link("Curve", bpy.data.curves.new("Curve", "CURVE")), "ROD"),)
     shown = {name for obj in objects for name in drawn(addon, obj)}
     settings = {*scene.supple.bl_rna.properties.keys(), *objects[0].supple.bl_rna.properties.keys()}
-    bookkeeping = {"version", "bake_identity", "is_held"}
+    bookkeeping = {"version", "bake_identity", "is_held", "detail"}
     assert settings - shown <= {"rna_type", "name", "status", "progress", "kind", "warnings", *bookkeeping}
 
 

@@ -10,8 +10,12 @@ fn it_tells_sizes_masses_and_elements_and_writes_nothing() {
     shot.write("scene.toml", [A_CUBE, "scale = [1, 2, 0.5]\ndensity = 250\n", A_SHEET].concat());
     let said = shot.supple(&["check", "scene.toml"], 0);
     let lines: Vec<_> = said.lines().map(|line| Vec::from_iter(line.split_whitespace()).join(" ")).collect();
-    let expected =
-        ["cube solid 1 x 2 x 0.5 250 8 6 1", "square shell 1 x 1 x 0 1 4 2 1", "Nothing starts crossed."];
+    let expected = [
+        "cube solid 1 x 2 x 0.5 250 8 6 1 -",
+        "square shell 1 x 1 x 0 1 4 2 1 -",
+        "2 bodies, 8 elements",
+        "Nothing starts crossed.",
+    ];
     assert_eq!(lines[1..], expected);
     assert!(!shot.path("out").exists());
 }

@@ -16,7 +16,8 @@ fn the_report_has_a_figure_for_each_frame() {
     let report = shot.report();
     assert_eq!(
         report["bodies"],
-        json!([{ "name": "cube", "kind": "solid", "vertices": 8, "cache": "cube.pc2" }])
+        json!([{ "name": "cube", "kind": "solid", "vertices": 8, "cache": "cube.pc2", "elements": 6,
+            "resolution": null, "stiff": false }])
     );
     let head = ["version", "complete", "frames", "fps", "first_frame", "warnings"].map(|key| &report[key]);
     assert_eq!(json!(head), json!([1, true, 10, 10.0, 1001, []]));

@@ -127,9 +127,9 @@ fn a_damaged_or_foreign_snapshot_is_refused_and_changes_nothing() {
 }
 
 #[test]
-fn a_fill_whose_nodes_are_all_vertices_is_restored_to_the_bit() {
+fn a_cage_whose_nodes_are_all_vertices_is_restored_to_the_bit() {
     let (mut scene, cube) = (Scene::defaults(), cube_surface(1.0));
-    let body = scene.add(&cube, &with(solid(1e5), |options| options.resolution = Some(1)));
+    let body = scene.solver.add_skinned_body(&block([1.0; 3], [1; 3]), &cube, &solid(1e5)).unwrap();
     let rest = mapped(&cube, |[x, y, z]| [0.7 * x + 0.1 * y * z, 0.9 * y, 1.1 * z]);
     scene.solver.set_rest_positions(body, rest.vertices()).unwrap();
     assert_eq!(scene.solver.elements(body).unwrap().vertices().len(), 8);

@@ -98,7 +98,7 @@ class Caller(random.Random):
     def body_options(self):
         return {
             "material": self.material(),
-            "kind": self.choice([None, None, "solid", "shell", "rod"]),
+            "kind": self.choice([None, None, "solid", "shell", "rod", "rigid"]),
             "resolution": self.choice([1, 2, 3]),
             "self_collision": self.choice([None, True, False]),
             "velocity": self.vector(3),

@@ -101,6 +101,7 @@ class Bake:
                     self._record()
             if self.recording.is_shown and self._in_step_with_cache:
                 self.recording.save_checkpoint(self._simulation.solver.snapshot())
+                inspection.store_details(self.shot, self._simulation)
                 inspection.store_warnings(self.shot, self._simulation.troubles)
 
     def _record(self) -> None:

@@ -104,7 +104,7 @@ class SUPPLE_OT_drive(Idle, Operator):
     def execute(self, context: Context) -> set[str]:
         body = context.object
         with reporting(self):
-            if not body or body.type != "MESH" or body.supple.kind not in ("SOLID", "SHELL"):
+            if not body or body.type != "MESH" or body.supple.kind not in ("SOLID", "SHELL", "RIGID"):
                 raise Problem("Select the detailed meshes, and last the Solid or Shell that drives them")
             if not (followers := [obj for obj in context.selected_objects if obj != body]):
                 raise Problem(f'Select the detailed meshes too, and "{body.name}" last')

@@ -153,6 +153,7 @@ def _body(body: BodySource, piece: Piece, shot: Shot) -> export.Body:
         velocity=body.velocity,
         angular_velocity=body.angular_velocity,
         rest_from_uvs=body.rest_from_uvs,
+        parts_collide=body.parts_collide,
         ignore=shot.ignored_by(body),
         attach=shot.attachments[piece.name],
     )

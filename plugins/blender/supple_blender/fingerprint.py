@@ -66,7 +66,7 @@ _FIRST_DEFAULTS = {
 _NOT_INPUTS = (
     *("rna_type", "name", "version", "preset", "stress_range", "warnings", "status", "progress", "use_live"),
     *("use_custom_range", "frame_start", "frame_end", "cache_directory", "threads", "bake_identity"),
-    "material_source",
+    *("material_source", "detail"),
 )
 _USES_PATTERN = ("weft", "shear", "weft_young", "shear_modulus", "use_flat_pattern")
 # What only the interface uses, or Blender sets by itself. These are the starts of names.

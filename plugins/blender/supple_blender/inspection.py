@@ -5,7 +5,7 @@ from itertools import combinations
 
 import bpy
 import numpy as np
-from bpy.types import Object, Scene, bpy_struct
+from bpy.types import Object, PropertyGroup, Scene, bpy_struct
 
 from . import stack
 from .geometry import Floats, Indices, nearest, points_of
@@ -13,10 +13,12 @@ from .library import supple
 from .materials import metres_per_unit
 from .members import view_layer_of
 from .shot import Shot, at_first_frame
-from .simulation import Trouble
+from .simulation import Simulation, Trouble
 from .sources import BodySource
 
 _FILL_KEY = "supple_fill"
+# A step of so many seconds moves nothing far, and settles an automatic resolution.
+_AN_INSTANT = 1e-6
 
 
 def fill_of(obj: Object) -> Object | None:
@@ -30,7 +32,11 @@ def show_fill(obj: Object, scene: Scene) -> int:
         view_layer.update()
         source = BodySource(obj, view_layer.depsgraph, metres_per_unit(scene))
         state = source.read(view_layer.depsgraph)
-        fills = [source.add_to(solver, state, piece).elements() for piece in source.pieces]
+        bodies = [source.add_to(solver, state, piece) for piece in source.pieces]
+        for piece, body in zip(source.pieces, bodies, strict=True):
+            piece.controls(state.controls).apply(body)
+        solver.step(_AN_INSTANT)
+        fills = [body.elements() for body in bodies]
     firsts = np.cumsum([0, *(len(fill.vertices) for fill in fills[:-1])])
     nodes = np.concatenate([fill.vertices for fill in fills])
     tetrahedra = np.concatenate([fill.tetrahedra + first for fill, first in zip(fills, firsts, strict=True)])
@@ -54,6 +60,14 @@ def hide_fill(obj: Object) -> None:
             bpy.data.meshes.remove(mesh)
 
 
+def store_details(shot: Shot, simulation: Simulation) -> None:
+    """Notes how finely a simulation has each body, and the totals."""
+    details = simulation.details()
+    for source, own in zip(shot.bodies, details, strict=True):
+        _note(source.obj.supple, _describe(own))
+    _note(shot.scene.supple, _describe([detail for own in details for detail in own]))
+
+
 def store_warnings(shot: Shot, of_bodies: list[dict[str, Trouble]]) -> None:
     """Moves warnings onto the objects, beside those of a bake that is resumed."""
     for source, troubles in zip(shot.bodies, of_bodies, strict=True):
@@ -66,6 +80,21 @@ def store_warnings(shot: Shot, of_bodies: list[dict[str, Trouble]]) -> None:
                 named = _editable(source, np.array(sorted(trouble.vertices), np.intp))
                 warning["vertices"] = sorted({*warning.get("vertices", ()), *named.tolist()})
         troubles.clear()
+
+
+def _note(settings: PropertyGroup, text: str) -> None:
+    if settings.detail != text:
+        settings.detail = text
+
+
+def _describe(details: list[supple.Detail]) -> str:
+    elements, stiff = sum(each.elements for each in details), sum(each.is_stiff for each in details)
+    if len(details) == stiff == 1:
+        return "One element, which does not bend"
+    words = [f"{len(details):,} bodies"] * (len(details) > 1) + [f"{elements:,} elements"]
+    if resolutions := sorted({each.resolution for each in details if each.resolution}):
+        words.append(f"resolution {resolutions[0]}" + f" to {resolutions[-1]}" * (len(resolutions) > 1))
+    return ", ".join(words + [f"{stiff:,} that do not bend"] * (stiff > 1))
 
 
 def select(obj: Object, vertices: list[int]) -> None:

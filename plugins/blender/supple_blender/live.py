@@ -37,6 +37,7 @@ class _Take:
         frame, stresses = self._step(to_frame), self.simulation.stresses()
         while self.recording.frame < to_frame:
             self.recording.append(frame, self._positions, stresses, self.simulation.rotations())
+        inspection.store_details(self.shot, self.simulation)
         inspection.store_warnings(self.shot, self.simulation.troubles)
         for playing in stack.players(self.shot.members.bodies):
             playing.id_data.update_tag(refresh={"DATA"})

@@ -8,7 +8,7 @@ from bpy.types import Object, PropertyGroup, Scene
 
 from .geometry import geometry_of
 from .library import DEFAULTS, PRESETS, supple
-from .members import BODY_KINDS
+from .members import BODY_KINDS, SOFT_KINDS
 
 MEGAPASCAL = 1e6
 # A solid that its own weight squashes by more than this looks melted.
@@ -30,7 +30,7 @@ class Number(NamedTuple):
     """More arguments of its `FloatProperty`. A `unit` of LENGTH puts it in the scene's units."""
     scale: float = 1.0
     """The field's value where the setting is 1."""
-    kinds: tuple[str, ...] = BODY_KINDS
+    kinds: tuple[str, ...] = SOFT_KINDS
     """The bodies whose panel shows it."""
 
     @property
@@ -66,7 +66,7 @@ NUMBER_GROUPS = (
             _THICKER,
             (1e-6, 1e4),
             {"unit": "LENGTH", "precision": 4, "step": 0.01},
-            kinds=("SHELL",),
+            kinds=("SHELL", "RIGID"),
         ),
         Number(
             "radius",
@@ -132,7 +132,12 @@ NUMBER_GROUPS = (
             {"subtype": "FACTOR"},
         ),
         Number(
-            "density", "Density (kg/m³)", "Weight for its size. Water is 1000", (1e-3, 1e8), {"precision": 1}
+            "density",
+            "Density (kg/m³)",
+            "Weight for its size. Water is 1000",
+            (1e-3, 1e8),
+            {"precision": 1},
+            kinds=BODY_KINDS,
         ),
     ),
     (
@@ -178,7 +183,12 @@ NUMBER_GROUPS = (
             {"soft_max": 0.1, "precision": 4, "step": 0.1},
         ),
         Number(
-            "friction", "Friction", "Higher grips better. Ice is 0.05, rubber 0.9", (0, 100), {"soft_max": 2}
+            "friction",
+            "Friction",
+            "Higher grips better. Ice is 0.05, rubber 0.9",
+            (0, 100),
+            {"soft_max": 2},
+            kinds=BODY_KINDS,
         ),
         Number(
             "drag",
@@ -186,6 +196,7 @@ NUMBER_GROUPS = (
             "How much air slows the body and wind pushes it. A flat sheet is about 1; at 0 it feels no wind",
             (0, 1e5),
             {"soft_max": 10},
+            kinds=BODY_KINDS,
         ),
     ),
 )
@@ -258,6 +269,8 @@ def usual_preset(obj: Object, kind: str, scene: Scene) -> str:
     """What a new body is made of. A solid gets the softest preset that can bear its height."""
     if kind == "SHELL":
         return "COTTON"
+    if kind == "RIGID":
+        return "WOOD"
     if kind == "ROD":
         return "HAIR" if obj.type == "CURVES" else "ROPE"
     height = obj.dimensions.z * metres_per_unit(scene)

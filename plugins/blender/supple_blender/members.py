@@ -8,7 +8,8 @@ from bpy.types import LayerCollection, Object, Scene, ViewLayer
 
 # The format of `object.supple` and `scene.supple`. Raise it when a saved value changes its meaning.
 SETTINGS_VERSION = 1
-BODY_KINDS = ("SOLID", "SHELL", "ROD")
+SOFT_KINDS = ("SOLID", "SHELL", "ROD")
+BODY_KINDS = (*SOFT_KINDS, "RIGID")
 # The key in `object.supple` of how far each vertex starts from where it was modelled.
 START_KEY = "start_offsets"
 _TYPES_WITH_FACES = ("MESH", "CURVE", "SURFACE", "FONT")

@@ -22,7 +22,7 @@ _PRESETS_OR_USUAL = [
 ]
 # A bulky mesh is a solid though up to this share of its edges are open, as around Suzanne's eyes.
 _MOST_RIM_OF_A_SOLID = 0.05
-_NOT_COPIED = ("rna_type", "name", "version", "kind", "preset", "is_held")
+_NOT_COPIED = ("rna_type", "name", "version", "kind", "preset", "is_held", "detail")
 
 
 def chosen(context: Context) -> list[Object]:
@@ -72,7 +72,7 @@ def _make(obj: Object, kind: str, preset: str, scene: Scene) -> None:
             materials.apply_preset(obj, usual if preset == "AUTO" else preset, scene)
         if settings.kind != kind:
             inspection.hide_fill(obj)
-            settings.use_self_collision = kind != "SOLID"
+            settings.use_self_collision = kind in ("SHELL", "ROD")
             if obj.type == "CURVE" and kind == "ROD":
                 settings.use_twist = True
             if obj.type == "CURVES":
@@ -88,7 +88,7 @@ def _clear(obj: Object) -> None:
     inspection.hide_fill(obj)
     obj.supple.warnings.clear()
     obj.supple.pop(START_KEY, None)
-    obj.supple.kind, obj.supple.is_held = "NONE", False
+    obj.supple.kind, obj.supple.is_held, obj.supple.detail = "NONE", False, ""
     tearing.arrange(obj)
     obj.update_tag()
 
@@ -283,7 +283,8 @@ class SUPPLE_OT_toggle_fill(Operator):
                 raise Problem(f'"{obj.name}" is disabled in viewports')
             else:
                 count = inspection.show_fill(obj, context.scene)
-                self.report({"INFO"}, f'"{obj.name}" is filled with {count:,} tetrahedra')
+                found = "too stiff to need a fill" if count == 1 else f"filled with {count:,} tetrahedra"
+                self.report({"INFO"}, f'"{obj.name}" is {found}')
             return {"FINISHED"}
         return {"CANCELLED"}
 

@@ -112,6 +112,9 @@ class SUPPLE_PT_physics(_InPhysicsTab, Panel):
             column = layout.column()
             column.alert = found.state in (State.STALE, State.DAMAGED)
             _say(column, context, found.text, _STATE_ICONS.get(found.state, "INFO"))
+            for name, owner in (("This body", context.object), ("Scene", scene)):
+                if owner.supple.detail:
+                    _say(layout, context, f"{name}: {owner.supple.detail}")
             if cache.is_temporary(scene):
                 _say(layout, context, "Save the file to keep the bake")
             elif saving.failure:
@@ -152,6 +155,12 @@ class _Section(_InPhysicsTab):
         self.draw_section(self.layout, context, context.object)
 
 
+class _SoftSection(_Section):
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        return super().poll(context) and context.object.supple.kind != "RIGID"
+
+
 class SUPPLE_PT_material(_Section, Panel):
     bl_label = "Physical Properties"
 
@@ -162,7 +171,8 @@ class SUPPLE_PT_material(_Section, Panel):
             column = layout.column()
             for name in (number.name for number in group if settings.kind in number.kinds):
                 column.prop(owner if name in shared else settings, name)
-        _props(layout, owner, "model")
+        if settings.kind != "RIGID":
+            _props(layout, owner, "model")
         if tearing.can_be_split(obj):
             layout.prop(settings, "tear")
 
@@ -174,6 +184,10 @@ class SUPPLE_PT_collisions(_Section, Panel):
         _props(layout, obj.supple, "margin", "collider_collection", "ignored_collection")
         if can_be_painted(obj):
             _group(layout, obj, "no_collision_group")
+        if obj.supple.kind == "RIGID":
+            return
+        if obj.supple.kind == "SOLID":
+            _props(layout, obj.supple, "use_part_collision")
         _props(layout, obj.supple, "use_self_collision")
         if can_be_painted(obj):
             column = layout.column()
@@ -218,7 +232,7 @@ class SUPPLE_PT_attach(_Section, Panel):
         row.prop(settings, "attach_end_frame")
 
 
-class SUPPLE_PT_shape(_Section, Panel):
+class SUPPLE_PT_shape(_SoftSection, Panel):
     bl_label = "Shape"
 
     def draw_section(self, layout: UILayout, _context: Context, obj: Object) -> None:
@@ -264,17 +278,18 @@ class SUPPLE_PT_weights(_Section, Panel):
 
     def draw_section(self, layout: UILayout, _context: Context, obj: Object) -> None:
         for name in ("stiffness", "density", "bending", "friction", "strength"):
-            if name == "bending" and obj.supple.kind == "SOLID":
+            is_rigid = obj.supple.kind == "RIGID"
+            if (name == "bending" and obj.supple.kind == "SOLID") or (is_rigid and name != "friction"):
                 continue
             _group(layout, obj, f"{name}_group")
             row = layout.row()
             row.active = bool(getattr(obj.supple, f"{name}_group"))
             row.prop(obj.supple, f"{name}_factor")
-        for name in ("shrink", "hold", "active"):
+        for name in () if obj.supple.kind == "RIGID" else ("shrink", "hold", "active"):
             _group(layout, obj, f"{name}_group")
 
 
-class SUPPLE_PT_muscle(_Section, Panel):
+class SUPPLE_PT_muscle(_SoftSection, Panel):
     bl_label = "Muscle"
 
     def draw_section(self, layout: UILayout, _context: Context, obj: Object) -> None:

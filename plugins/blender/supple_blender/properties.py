@@ -31,6 +31,7 @@ KINDS = (
     ("SOLID", "Solid", "A soft volume, such as jelly, flesh or rubber", "MOD_SOFT", 1),
     ("SHELL", "Shell", "A thin surface, such as cloth, paper or a balloon", "MOD_CLOTH", 2),
     ("ROD", "Rod", "Curves or edges, such as rope, hair or wire", "CURVE_DATA", 3),
+    ("RIGID", "Rigid", "A prop that does not deform, and pushes and is pushed", "RIGID_BODY", 5),
     ("COLLIDER", "Collider", "An obstacle that pushes bodies and is not pushed", "MOD_PHYSICS", 4),
 )
 PRESET_ITEMS = [(name, name.title(), f"The physical values of {name.lower()}") for name in PRESETS]
@@ -164,6 +165,13 @@ class SuppleObjectSettings(PropertyGroup):
         ],
     )
     use_self_collision: _setting(BoolProperty, "Self Collisions", "Keep the body from passing through itself")
+    use_part_collision: _setting(
+        BoolProperty,
+        "Loose Parts",
+        "Keep parts of the mesh that start apart from passing through each other",
+        keyable=False,
+        default=True,
+    )
     margin: _number(
         "Margin",
         "Clearance around the surface, which adds no weight or stiffness. "
@@ -470,6 +478,7 @@ class SuppleObjectSettings(PropertyGroup):
         update=_update_stress_range,
     )
     warnings: CollectionProperty(type=SuppleWarning, name="Warnings", description="From the last bake")
+    detail: StringProperty(name="Detail", description="How finely the last bake simulated it")
 
 
 SuppleObjectSettings.__annotations__ |= {
@@ -480,6 +489,7 @@ SuppleObjectSettings.__annotations__ |= {
 
 class SuppleSceneSettings(PropertyGroup):
     version: IntProperty(name="Version", description="The format of these settings", options={"HIDDEN"})
+    detail: StringProperty(name="Detail", description="The totals of the last bake")
     status: EnumProperty(
         name="Status",
         description="The state of the scene's bake",

@@ -78,6 +78,10 @@ class Simulation:
         sources = enumerate(self._shot.bodies)
         return [self._read(index, supple.Body.rotations) if each.twists else None for index, each in sources]
 
+    def details(self) -> list[list[supple.Detail]]:
+        """Of each piece of each body."""
+        return [[body.detail for body in pieces] for pieces in self._bodies]
+
     def stresses(self) -> list[Floats | None]:
         """For each vertex its stress, strain and lasting strain, as a farm's cache has them."""
 

@@ -102,6 +102,7 @@ class BodySource(_Source):
         self.velocity: Floats = np.array(settings.velocity) * metres
         self.angular_velocity: Floats = np.array(settings.angular_velocity)
         self.use_stress: bool = settings.use_stress
+        self.parts_collide: bool = self.kind == "solid" and settings.use_part_collision
         self.rest_from_uvs: bool = self.kind == "shell" and settings.use_flat_pattern
         if self.kind == "shell" and self._uvs is None and (settings.uv_map or self.rest_from_uvs):
             wanted = f'UV map "{settings.uv_map}"' if settings.uv_map else "UV map to rest in"
@@ -258,6 +259,7 @@ class BodySource(_Source):
                 velocity=self.velocity,
                 angular_velocity=self.angular_velocity,
                 rest_from_uvs=self.rest_from_uvs,
+                parts_collide=self.parts_collide,
             )
             if self.settled is not None:
                 body.set_positions(piece.part_of(self.settled))

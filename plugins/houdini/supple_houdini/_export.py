@@ -67,6 +67,7 @@ def _body(body: Body, scene: Scene) -> farm.Body:
         angular_velocity=body.rule.angular_velocity,
         velocities=body.velocities,
         rest_from_uvs=body.rule.rest_from_uvs,
+        parts_collide=body.rule.parts_collide,
         ignore=scene.ignored[body.rule.number],
         attach=scene.attachments[body.name],
     )

@@ -136,7 +136,7 @@ def _materials() -> hou.ParmTemplate:
             [AUTOMATIC, *get_args(supple.Kind)],
             AUTOMATIC,
             "Auto makes solids of tetrahedra and of closed surfaces, and shells of open surfaces and of "
-            "closed ones with a shell's preset. Polylines are always rods.",
+            "closed ones with a shell's preset. Polylines are always rods. Rigid bodies do not deform.",
         ),
         _showing_presets(preset),
         *_overrides(),
@@ -153,7 +153,7 @@ def _materials() -> hou.ParmTemplate:
             "Self Collision",
             [AUTOMATIC, "on", "off"],
             AUTOMATIC,
-            "Auto is off for a solid without a strength, and otherwise on.",
+            "Auto is off for a solid that is in one part and has no strength, and otherwise on.",
         ),
         _number("margin#", "Margin (m)", 0, (0, 0.02), "Clearance that adds no mass or stiffness."),
         _choosing(

@@ -106,6 +106,17 @@ def _write_orients(geometry: hou.Geometry, scene: Scene, before: Frame, after: F
 
 def _summary(simulation: Simulation) -> str:
     kinds = Counter(body.kind for body in simulation.scene.bodies)
-    bodies = ", ".join(f"{count} {kind}{'s' if count > 1 else ''}" for kind, count in kinds.items())
-    cache = simulation.cache
-    return f"Simulating {bodies}. Frames cached: {len(cache.frames)}, in {cache.size / BYTES_PER_MB:.1f} MB."
+    names = {
+        kind: ("rigid body", "rigid bodies") if kind == "rigid" else (kind, f"{kind}s") for kind in kinds
+    }
+    bodies = ", ".join(f"{count} {names[kind][count > 1]}" for kind, count in kinds.items())
+    details, cache = simulation.details(), simulation.cache
+    totals = f"Elements: {sum(each.elements for each in details)}"
+    if resolutions := sorted({each.resolution for each in details if each.resolution}):
+        totals += f", filled at resolution {resolutions[0]}" + f" to {resolutions[-1]}" * (
+            len(resolutions) > 1
+        )
+    if stiff := sum(each.is_stiff for each in details) - kinds["rigid"]:
+        totals += f", {stiff} too stiff to need a fill"
+    cached = f"Frames cached: {len(cache.frames)}, in {cache.size / BYTES_PER_MB:.1f} MB"
+    return f"Simulating {bodies}. {totals}. {cached}."

@@ -37,6 +37,7 @@ class Rule:
     velocity: Vector
     angular_velocity: Floats
     rest_from_uvs: bool
+    parts_collide: bool
     ignore: str
     """A pattern."""
 
@@ -207,6 +208,7 @@ def _rule(parms: Parms, number: int) -> Rule:
         velocity=parms.vector(f"velocity{number}"),
         angular_velocity=np.radians(parms.vector(f"spin{number}")),
         rest_from_uvs=bool(parms.integer(f"restfromuv{number}")),
+        parts_collide=parms.choice(f"selfcollision{number}", [AUTOMATIC, "on", "off"]) == AUTOMATIC,
         ignore=parms.text(f"ignore{number}"),
     )
 

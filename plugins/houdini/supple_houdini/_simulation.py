@@ -10,6 +10,8 @@ from dataclasses import fields, is_dataclass
 
 import numpy as np
 
+import supple
+
 from ._cache import Cache, Frame
 from ._controls import Controls, read_controls
 from ._parms import Parms
@@ -73,6 +75,10 @@ class Simulation:
                 self._forget_from(number)
                 break
             self._trusted = number
+
+    def details(self) -> list[supple.Detail]:
+        """Of each body, at the frame that the solver is at."""
+        return self._world.details()
 
     def _forget_from(self, first: int) -> None:
         self.cache.forget_from(first)

@@ -94,6 +94,9 @@ class World:
             warnings=warnings,
         )
 
+    def details(self) -> list[supple.Detail]:
+        return [body.detail for body in self._bodies]
+
     def _add(self, body: Body, controls: BodyFrame) -> supple.Body:
         with blame(f'Body "{body.name}"'):
             added = self.solver.add_body(
@@ -104,6 +107,7 @@ class World:
                 resolution=body.rule.resolution,
                 self_collision=controls.self_collision,
                 rest_from_uvs=body.rule.rest_from_uvs,
+                parts_collide=body.rule.parts_collide,
             )
             # Painted density moves the centre of mass, which the spin is about.
             if controls.density_scale is not None:

@@ -33,7 +33,7 @@ from ._errors import (
 from ._library import library_path
 from ._mesh import Mesh
 from ._options import Integrator, Kind, Material, Method, Model, Settings, presets
-from ._report import Load, Statistics
+from ._report import Detail, Load, Statistics
 from ._solver import Body, Break, Collider, Hit, ObjectHit, Solver, StepWarning, Touch
 
 __all__ = [
@@ -42,6 +42,7 @@ __all__ = [
     "BusyError",
     "CancelledError",
     "Collider",
+    "Detail",
     "FileError",
     "Hit",
     "Integrator",

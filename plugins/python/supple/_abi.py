@@ -141,6 +141,10 @@ class Settings(Structure):
     _enums_ = (("method", METHOD), ("integrator", INTEGRATOR))
 
 
+class Detail(Structure):
+    _fields_ = (("is_stiff", c_bool), ("resolution", c_uint32), ("elements", c_uint32), ("parts", c_uint32))
+
+
 class Statistics(Structure):
     _fields_ = (
         ("converged", c_bool),
@@ -188,6 +192,7 @@ class BodyOptions(Structure):
         ("velocity", Vec3),
         ("angular_velocity", Vec3),
         ("rest_from_uvs", c_uint64),
+        ("parts_collide", c_uint64),
     )
     _enums_ = (("kind", KIND), ("self_collision", SELF_COLLISION))
 
@@ -350,6 +355,7 @@ FUNCTIONS: dict[str, tuple[type | None, ...]] = {
     "solver_set_memory_limit": (c_int, c_void_p, c_uint64),
     "solver_set_job_system": (c_int, c_void_p, c_uint32, c_void_p, c_void_p),
     "job_run": (None, c_void_p),
+    "body_get_detail": (c_int, c_void_p, c_uint32, POINTER(Detail), c_size_t),
     "solver_get_statistics": (c_int, c_void_p, POINTER(Statistics), c_size_t),
     "solver_get_warning_count": (c_int, c_void_p, POINTER(c_size_t)),
     "solver_get_warning": (c_int, c_void_p, c_size_t, POINTER(Warning), c_size_t),

@@ -17,6 +17,7 @@ from ._library import call, filled
 from ._mesh import Mesh
 from ._object import ObjectMethods
 from ._options import Kind, Material, encode_material
+from ._report import Detail
 from ._structs import decode
 
 
@@ -52,6 +53,12 @@ class BodyMethods(ObjectMethods):
         self._call("get_kind", found)
         kind: Kind = _convert.named(found.value, _abi.KIND)
         return kind
+
+    @property
+    def detail(self) -> Detail:
+        """How finely it is simulated. An automatic resolution is settled by the first step, and rises later
+        if the body is made softer, is pinned or is loaded heavily."""
+        return decode(Detail, filled(_abi.Detail, "body_get_detail", self.solver._handle, self.id))
 
     @property
     def vertex_count(self) -> int:

@@ -27,6 +27,20 @@ class Statistics:
 
 
 @dataclass(frozen=True)
+class Detail:
+    """How finely a body is simulated."""
+
+    is_stiff: bool
+    """Whether it is one element that cannot bend: it is rigid, or a solid too stiff to need a fill."""
+    resolution: int | None
+    """Cells along the longest side of the lattice, if it is a filled surface."""
+    elements: int
+    """Cells of that lattice, or else tetrahedra, triangles or segments."""
+    parts: int
+    """Its parts that nothing joins."""
+
+
+@dataclass(frozen=True)
 class Load:
     """What bodies did to a collider, as a mean over the last step."""
 

@@ -149,6 +149,7 @@ class Solver(Closable):
         angular_velocity: ArrayLike = (0, 0, 0),
         cage: Mesh | None = None,
         rest_from_uvs: bool = False,
+        parts_collide: bool = False,
     ) -> Body:
         """Adds a body that starts, and is at rest, in the shape of `mesh`.
 
@@ -159,6 +160,7 @@ class Solver(Closable):
         angular_velocity: about the centre of mass, in rad/s.
         cage: tetrahedra to simulate instead, which carry `mesh` as their skin.
         rest_from_uvs: a shell is at rest in the flat pattern of its `uvs`, scaled to its own area.
+        parts_collide: a solid that is in loose parts collides with itself, whatever `self_collision` says.
         """
         options = filled(_abi.BodyOptions, "body_options_init")
         options.name = _convert.text("name", name)
@@ -168,6 +170,7 @@ class Solver(Closable):
         options.velocity = _convert.vec3("velocity", velocity)
         options.angular_velocity = _convert.vec3("angular_velocity", angular_velocity)
         options.rest_from_uvs = _convert.flag("rest_from_uvs", rest_from_uvs)
+        options.parts_collide = _convert.flag("parts_collide", parts_collide)
         arguments = (
             handle_of("mesh", mesh),
             None if material is None else encode_material(material),

@@ -102,6 +102,7 @@ class Body:
     velocities: ArrayLike | None = None
     """One for each vertex, added to the two above."""
     rest_from_uvs: bool = False
+    parts_collide: bool = False
     ignore: Sequence[str] = ()
     """The names of the bodies and colliders that it passes through."""
     attach: Sequence[Attachment] = ()
@@ -377,6 +378,7 @@ class _BodyRecord:
         for key in ("kind", "resolution", "velocity", "angular_velocity", "velocities"):
             self._start[key] = _plain(getattr(body, key))
         self._start["rest_from_uvs"] = body.rest_from_uvs or None
+        self._start["parts_collide"] = body.parts_collide or None
         self._start["ignore"] = list(body.ignore) or None
         self._start["attach"] = [_plain(vars(each)) for each in body.attach] or None
         self._keyframes = _Keyframes()

@@ -2,12 +2,12 @@
 
 use std::path::PathBuf;
 
-use supple::{Kind, Point, Settings, WarningKind};
+use supple::{Detail, Kind, Point, Settings, WarningKind};
 
 use crate::failure::Result;
 use crate::print;
 use crate::scene::Scene;
-use crate::simulation::Simulation;
+use crate::simulation::{Simulation, summary};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -18,7 +18,8 @@ pub struct Arguments {
     overrides: Vec<String>,
 }
 
-const COLUMNS: [&str; 7] = ["body", "kind", "size (m)", "mass (kg)", "vertices", "elements", "memory (MB)"];
+const COLUMNS: [&str; 8] =
+    ["body", "kind", "size (m)", "mass (kg)", "vertices", "elements", "memory (MB)", "resolution"];
 /// The columns before this one are text, and the others numbers.
 const FIRST_NUMBER: usize = 3;
 
@@ -30,28 +31,30 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let mut simulation = Simulation::new(&scene, None)?;
     // This reads every animation through, as a bake does before it starts.
     simulation.inputs.fingerprint(scene.frames)?;
-    let Simulation { mut solver, bodies, .. } = simulation;
+    // The first step settles the resolutions. They follow from the scene's gravity, among other things.
+    let mut settings = Settings::default();
+    (settings.gravity, settings.substeps, settings.max_iterations) =
+        (simulation.solver.settings().gravity, Some(1), 1);
+    simulation.solver.set_settings(&settings)?;
+    simulation.solver.step(AN_INSTANT)?;
 
-    let mut rows = vec![COLUMNS.map(String::from)];
-    for body in &bodies {
-        let (kind, mesh) = (solver.kind(body.id)?, solver.elements(body.id)?);
-        let elements = mesh.tetrahedra().len() + mesh.faces().len() + mesh.lines().len();
+    let (mut rows, solver) = (vec![COLUMNS.map(String::from)], &simulation.solver);
+    for body in &simulation.bodies {
+        let (kind, detail) = (solver.kind(body.id)?, solver.detail(body.id)?);
         rows.push([
             body.scene.options.name.clone(),
             kind.to_string(),
             size(body.mesh.vertices()).map(figure).join(" x "),
             figure(solver.masses(body.id)?.iter().sum()),
             body.mesh.vertices().len().to_string(),
-            elements.to_string(),
-            (elements as f64 * bytes_per_element(kind) / 1e6).ceil().to_string(),
+            detail.elements.to_string(),
+            (detail.elements as f64 * bytes_per_element(kind, &detail) / 1e6).ceil().to_string(),
+            summary::fill(&detail),
         ]);
     }
     print(&table(&rows));
+    print(&format!("{}\n", simulation.summary()?));
 
-    let mut settings = Settings::default();
-    (settings.substeps, settings.max_iterations) = (Some(1), 1);
-    solver.set_settings(&settings)?;
-    solver.step(AN_INSTANT)?;
     // Its one iteration is not meant to converge.
     let warnings = Vec::from_iter(solver.warnings().iter().filter(|it| it.kind != WarningKind::Unconverged));
     warnings.iter().for_each(|warning| print(&format!("warning: {}\n", warning.message)));
@@ -62,10 +65,11 @@ pub fn run(arguments: &Arguments) -> Result<()> {
 }
 
 /// Rounded from the peak memory of `supple bench` on `swing-self`, `strands` and `growth`.
-fn bytes_per_element(kind: Kind) -> f64 {
+fn bytes_per_element(kind: Kind, detail: &Detail) -> f64 {
     match kind {
         Kind::Shell => 4000.0,
         Kind::Rod => 8000.0,
+        _ if detail.resolution.is_some() => 10_000.0,
         _ => 2000.0,
     }
 }

@@ -1,5 +1,6 @@
 //! Each stage against a slower, plainer one, on shapes chosen to be degenerate.
 
+mod moulds;
 mod pairs;
 mod scenes;
 mod surfaces;

@@ -27,6 +27,7 @@ fn kinds() -> impl Strategy<Value = (usize, usize)> {
 
 fn impact(start: [Vec3; 4], end: [Vec3; 4], (split, count): (usize, usize), margins: Margins) -> Option<f64> {
     let indices = [0, 1, 2, 3];
+    let [start, end] = [&start, &end].map(|it| crate::detect::Points::Listed(it.into()));
     Motion::new([&indices[..split], &indices[split..count]], [&start; 2], [&end; 2]).impact(margins)
 }
 

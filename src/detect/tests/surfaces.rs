@@ -41,7 +41,9 @@ fn is_disjoint(pair: &Pair) -> bool {
 }
 
 fn motion(first: &Scene, second: &Scene, pair: &Pair) -> Motion {
-    Motion::new([pair.0.points(), pair.1.points()], [&first.start, &second.start], [&first.end, &second.end])
+    let [a, b, c, d] = [&first.start, &second.start, &first.end, &second.end]
+        .map(|it| crate::detect::Points::Listed(it.into()));
+    Motion::new([pair.0.points(), pair.1.points()], [&a, &b], [&c, &d])
 }
 
 /// Of two edges of sheets.

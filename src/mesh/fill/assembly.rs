@@ -5,16 +5,17 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
+use super::content;
 use super::cut::{self, Part};
-use super::lattice::{self, Index, Lattice, MOST_TETRAHEDRA, too_many_tetrahedra};
+use super::lattice::{self, Index, Lattice, MOST_TETRAHEDRA, Manner, too_many_tetrahedra};
 use super::piece::{self, Boundary, Piece};
 use super::winding::INSIDE;
-use crate::geometry::{Bounds, DisjointSets};
-use crate::mesh::Blend;
+use crate::geometry::{Bounds, DisjointSets, Moments};
 use crate::mesh::carry::Carrier;
 use crate::mesh::cells::{make_right_handed, sorted};
 use crate::mesh::nearest::barycentric;
 use crate::mesh::simplex::UNUSED;
+use crate::mesh::{Blend, Fill};
 use crate::{Result, Vec3};
 
 /// No tetrahedron is less full than this share of the body's mean. One that the surface barely
@@ -22,6 +23,10 @@ use crate::{Result, Vec3};
 const LEAST_FILL: f64 = 0.05;
 /// The same as a share of its own volume, for a body so thin that nothing of it was measured.
 const LEAST_SHARE: f64 = 1e-6;
+/// Marks a tetrahedron that the material does not enter. It only holds a corner of its cell, with this share of
+/// the least fill.
+const EMPTY: f64 = -1e-12;
+const EMPTY_FILL: f64 = 0.1;
 /// The most pieces that the lattice may cut a surface into.
 const MOST_PIECES: usize = 200_000_000;
 
@@ -159,13 +164,20 @@ impl<'a> Assembly<'a> {
         if count > limit { Err(too_many_tetrahedra(self.lattice.resolution())) } else { Ok(()) }
     }
 
-    pub fn into_carrier(self) -> Carrier {
+    /// With the bricks and the moments of their material, but for a fill as it was released.
+    pub fn into_carrier(mut self, manner: Manner) -> (Carrier, Option<(Fill, Moments)>) {
+        if manner == Manner::Current {
+            let shares = self.parts.iter_mut().flat_map(|part| &mut part.shares);
+            shares.for_each(|share| _ = share.get_or_insert(EMPTY));
+        }
         let (nodes, node_of) = self.number_nodes();
-        let mut filled: Vec<([u32; 4], f64, f64)> = Vec::new();
-        for (part, corner_nodes) in self.parts.iter().zip(&node_of) {
+        let mut filled: Vec<([u32; 4], f64, f64, usize)> = Vec::new();
+        for (number, (part, corner_nodes)) in self.parts.iter().zip(&node_of).enumerate() {
             for (index, corners) in lattice::tetrahedra(part.cell).into_iter().enumerate() {
                 let corners = sorted(corners.map(|corner| corner_nodes[corner]));
-                filled.extend(part.shares[index].map(|share| (corners, share, lattice::VOLUMES[index])));
+                filled.extend(
+                    part.shares[index].map(|share| (corners, share, lattice::VOLUMES[index], number)),
+                );
             }
         }
         // Parts of one cell that are joined all around it end up on the same nodes.
@@ -177,8 +189,36 @@ impl<'a> Assembly<'a> {
         });
         let mut corners: Vec<[u32; 4]> = filled.iter().map(|&(corners, ..)| corners).collect();
         make_right_handed(&nodes, &mut corners);
-        let shares = settle_shares(filled.iter().map(|&(_, share, volume)| (share, volume)));
-        Carrier { nodes, corners, shares, points: self.embed_points(&node_of) }
+        let shares = settle_shares(filled.iter().map(|&(_, share, volume, _)| (share, volume)));
+        let bricks =
+            (manner == Manner::Current).then(|| self.bricks(&nodes, &node_of, filled.iter().map(|it| it.3)));
+        (Carrier { nodes, corners, shares, points: self.embed_points(&node_of) }, bricks)
+    }
+
+    /// Given the part that each tetrahedron is `in_part`.
+    fn bricks(
+        &self,
+        nodes: &[Vec3],
+        node_of: &[[u32; 8]],
+        in_part: impl Iterator<Item = usize>,
+    ) -> (Fill, Moments) {
+        let mut order = Vec::from_iter(0..self.parts.len());
+        order.sort_by_key(|&part| node_of[part]);
+        let (mut bricks, mut volumes, mut moments) = (Vec::new(), vec![0.0; nodes.len()], Vec::new());
+        let mut brick_of_part = vec![0; self.parts.len()];
+        for parts in order.chunk_by(|&a, &b| node_of[a] == node_of[b]) {
+            let mut measures = parts.iter().filter_map(|&part| self.parts[part].measure.as_deref());
+            let mut measure = measures.next().cloned();
+            measure.iter_mut().for_each(|sum| measures.by_ref().for_each(|other| sum.join(other)));
+            let (brick, lumps, own) = content::brick(measure.as_ref(), node_of[parts[0]], nodes);
+            brick.corners.iter().zip(lumps).for_each(|(&node, lump)| volumes[node as usize] += lump);
+            parts.iter().for_each(|&part| brick_of_part[part] = bricks.len() as u32);
+            bricks.push(brick);
+            moments.push(own);
+        }
+        let (resolution, brick_of) =
+            (self.lattice.resolution() as u32, in_part.map(|part| brick_of_part[part]).collect());
+        (Fill { resolution, bricks, brick_of, volumes, large_faces: Vec::new() }, moments.into_iter().sum())
     }
 
     /// The nodes' positions in Morton order, and the node at each corner of each part that is in a tetrahedron.
@@ -301,12 +341,13 @@ fn settle_shares(measured: impl Iterator<Item = (f64, f64)> + Clone) -> Vec<f64>
     const FULL: f64 = 1.0 - 1e-6;
     let sum =
         |term: &dyn Fn(f64) -> f64| measured.clone().map(|(share, volume)| term(share) * volume).sum::<f64>();
-    let floor = (LEAST_FILL * sum(&|share| share) / sum(&|_| 1.0)).max(LEAST_SHARE);
-    let added = sum(&|share| (floor - share).max(0.0));
+    let floor = (LEAST_FILL * sum(&|share| share) / sum(&|share| f64::from(share >= 0.0))).max(LEAST_SHARE);
+    let least = |share: f64| if share < 0.0 { EMPTY_FILL * floor } else { floor };
+    let added = sum(&|share| (least(share) - share).max(0.0));
     let spare = sum(&|share| if share < FULL { (share - floor).max(0.0) } else { 0.0 });
     // Where few are cut, they cannot pay for the rest without becoming wrong themselves.
     let kept = if spare > 0.0 { (1.0 - added / spare).max(0.9) } else { 1.0 };
     measured
-        .map(|(share, _)| if share < FULL { floor + (share - floor).max(0.0) * kept } else { 1.0 })
+        .map(|(share, _)| if share < FULL { least(share) + (share - floor).max(0.0) * kept } else { 1.0 })
         .collect()
 }

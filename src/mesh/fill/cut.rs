@@ -4,6 +4,7 @@
 //! a straight line leads from one to the other through material. Lines are cut exactly where they
 //! cross the surface, so neither a limb nor a gap is too thin to be seen.
 
+use super::content::Measure;
 use super::lattice::{self, CORE, Index};
 use super::piece::{Boundary, Piece, TOUCH};
 use super::trace::{Span, Tracer};
@@ -25,11 +26,13 @@ pub(super) struct Part {
     pub shares: [Option<f64>; 5],
     /// For each axis and each end of it, a bit for every line that reaches that face in this part.
     pub reach: [[u32; 2]; 3],
+    /// `None` for a whole cell.
+    pub measure: Option<Box<Measure>>,
 }
 
 impl Part {
     pub fn whole(cell: Index) -> Self {
-        Self { cell, shares: [Some(1.0); 5], reach: [[u32::MAX; 2]; 3] }
+        Self { cell, shares: [Some(1.0); 5], reach: [[u32::MAX; 2]; 3], measure: None }
     }
 
     /// Whether a line of material runs on into a part of the next cell along `axis`.
@@ -46,7 +49,13 @@ pub(super) fn parts(boundary: &Boundary, cell: Index, pieces: &[Piece]) -> (Vec<
     cut.join_through_material();
     let (part_of, count) = cut.joined.into_labels();
 
-    let mut parts = vec![Part { cell, shares: [None; 5], reach: [[0; 2]; 3] }; count];
+    let empty = |index: u32| {
+        let own =
+            pieces.iter().zip(&part_of).filter(move |(_, part)| **part == index).map(|(piece, _)| piece);
+        let measure = Some(Box::new(Measure::new(boundary, cell, own)));
+        Part { cell, shares: [None; 5], reach: [[0; 2]; 3], measure }
+    };
+    let mut parts: Vec<Part> = (0..count as u32).map(empty).collect();
     for (piece, &part) in pieces.iter().zip(&part_of) {
         for (share, entered) in parts[part as usize].shares.iter_mut().zip(piece.tetrahedra(cell)) {
             *share = share.or(entered.then_some(0.0));
@@ -85,6 +94,10 @@ fn measure(
     for line in lines {
         for span in &line.spans {
             let part = &mut parts[owner(line, span)];
+            if let Some(measure) = &mut part.measure {
+                let area = weights[line.axis] / (weights.sum() * LINES as f64);
+                measure.add_line([span.start, span.end].map(|along| line.at(along)), area);
+            }
             for (end, reached) in [span.start == 0.0, span.end == 1.0].into_iter().enumerate() {
                 part.reach[line.axis][end] |= u32::from(reached) << line.index;
             }

@@ -30,7 +30,9 @@ pub(in crate::mesh) struct Inside {
     /// The mean over the area, from 0 for a sheet to 1 for a closed surface.
     pub backing: f64,
     /// It is one closed patch that does not pass through itself.
-    pub is_simple: bool,
+    is_simple: bool,
+    /// Places on the surface, spread evenly, with their normals.
+    pub samples: Vec<(Vec3, Vec3)>,
 }
 
 impl Inside {
@@ -50,18 +52,19 @@ impl Inside {
         }
         sides.turn_cavities();
         let is_simple = sides.is_simple();
+        let samples = sides.samples(&Vec::from_iter(0..sides.triangles.len() as u32)).step_by(4).collect();
 
         let Sides { triangles, bounding, .. } = sides;
         let kept =
             triangles.into_iter().zip(bounding).filter(|&(corners, _)| !is_flat_triangle(sites.at(corners)));
         let (triangles, bounding) = kept.unzip();
-        let mut inside = Self { sites, triangles, bounding, backing, is_simple };
+        let mut inside = Self { sites, triangles, bounding, backing, is_simple, samples };
         inside.sites.keep_used_by(&mut inside.triangles);
         Ok(inside)
     }
 
     /// Those of the material, if the surface is simple enough to give them exactly.
-    pub fn moments(&self) -> Option<Moments> {
+    pub(super) fn moments(&self) -> Option<Moments> {
         let cone = |&corners: &[u32; 3]| {
             let [a, b, c] = self.sites.at(corners);
             let corners = [self.sites.positions[0], a, b, c];

@@ -5,8 +5,9 @@
 
 use nalgebra::Matrix3;
 
+use super::inside::Inside;
 use crate::error::require;
-use crate::geometry::Bounds;
+use crate::geometry::{Bounds, Moments};
 use crate::memory::require_room_for_elements;
 use crate::mesh::simplex::{area_vector, signed_volume};
 use crate::{Error, Result, Vec3};
@@ -16,14 +17,32 @@ const HIGHEST_RESOLUTION: u32 = 4096;
 /// The most tetrahedra in a fill.
 pub(super) const MOST_TETRAHEDRA: usize = 5_000_000;
 
-/// The range of the default resolution.
-const DEFAULT_RESOLUTIONS: [u32; 2] = [8, 512];
-/// The default resolution rises while the fill has fewer tetrahedra than this.
-const BUDGET: f64 = 12_000.0;
-/// Too few cells across make a limb bend too stiffly, so a slender body may have up to the larger
-/// budget to get this many.
-const CELLS_ACROSS: f64 = 4.0;
-const SLENDER_BUDGET: f64 = 30_000.0;
+/// A body has at least two cells across, which lets its nodes have its inertia, unless it is thinner than this
+/// share of its width.
+const FLAT: f64 = 0.125;
+/// The lattice turns to a body's principal axes if that shrinks its box to this share.
+const SNUG: f64 = 0.6;
+
+/// Snapshots of version 1 speak of the nodes that release 0.1.0 made. It kept only the tetrahedra that material
+/// enters, allowed one cell across, and knew no principal axes.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Manner {
+    Released,
+    Current,
+}
+
+/// The box that the lattices of a surface span, and how much of it the surface takes up.
+#[derive(Clone, Debug)]
+pub(super) struct Extent {
+    manner: Manner,
+    origin: Vec3,
+    axes: Matrix3<f64>,
+    pub size: Vec3,
+    pub area: f64,
+    volume: f64,
+    /// That the faces cast along the axes.
+    shadows: Vec3,
+}
 
 /// A cell or a node, by its least coordinates.
 pub(super) type Index = [i32; 3];
@@ -37,65 +56,76 @@ pub(super) struct Lattice {
     counts: Index,
 }
 
-pub(super) fn require_resolution(resolution: Option<u32>) -> Result<()> {
-    match resolution {
-        Some(cells) if cells > HIGHEST_RESOLUTION => {
-            Err(Error::TooLarge(format!("resolution is {cells}; the limit is {HIGHEST_RESOLUTION}")))
-        }
-        _ => require(resolution != Some(0), "resolution", 0, "at least 1"),
-    }
-}
-
 pub(super) fn too_many_tetrahedra(resolution: i32) -> Error {
     Error::TooLarge(format!(
         "at resolution {resolution} the fill has more than the limit of {MOST_TETRAHEDRA} tetrahedra; lower it"
     ))
 }
 
-impl Lattice {
-    /// Spans `positions`. The `triangles` bound some material.
-    pub fn around(positions: &[Vec3], triangles: &[[u32; 3]], resolution: Option<u32>) -> Result<Self> {
-        let faces = triangles.iter().map(|corners| corners.map(|corner| positions[corner as usize]));
-        let axes = axes(faces.clone());
-        let bounds = Bounds::of(positions.iter().map(|position| axes.tr_mul(&(position - positions[0]))));
-        let origin = positions[0] + axes * bounds.low;
-        let at = |resolution: u32| {
-            let counts =
-                (bounds.size() / bounds.size().max() * f64::from(resolution)).map(|n| n.round().max(1.0));
-            Self {
-                origin,
-                axes,
-                sides: bounds.size().component_div(&counts),
-                counts: counts.map(|n| n as i32).into(),
-            }
+impl Extent {
+    pub fn of(Inside { sites, triangles, bounding, .. }: &Inside, manner: Manner) -> Self {
+        let positions = &sites.positions;
+        let faces = triangles.iter().zip(bounding).filter(|it| *it.1).map(|(&corners, _)| sites.at(corners));
+        let span =
+            |axes: &Matrix3<f64>| Bounds::of(positions.iter().map(|it| axes.tr_mul(&(it - positions[0]))));
+        let surface: Moments =
+            faces.clone().map(|face| Moments::of_simplex(area_vector(face).norm(), face)).sum();
+        let principal = || {
+            let mut axes = surface.spread.symmetric_eigen().eigenvectors;
+            axes.set_column(2, &axes.column(0).cross(&axes.column(1)));
+            let [own, world] = [axes, Matrix3::identity()].map(|axes| span(&axes).size().product());
+            (manner == Manner::Current && own < SNUG * world).then_some(axes)
         };
-
+        let square = Some(axes(faces.clone())).filter(|axes| *axes != Matrix3::identity());
+        let axes = square.or_else(principal).unwrap_or_else(Matrix3::identity);
+        let bounds = span(&axes);
         let centre = positions[0] + axes * bounds.centre();
-        let volume = faces.clone().map(|[a, b, c]| signed_volume([centre, a, b, c])).sum::<f64>().abs();
-        let shadows: Vec3 = faces.clone().map(|face| axes.tr_mul(&area_vector(face)).abs()).sum();
-        // That of a round limb with this volume and area.
-        let thickness = 4.0 * volume / faces.map(|face| area_vector(face).norm()).sum::<f64>();
-        let affordable = |&resolution: &u32| {
-            let lattice = at(resolution);
-            let is_slender = lattice.spacing() * CELLS_ACROSS > thickness;
-            lattice.tetrahedra(volume, shadows) <= if is_slender { SLENDER_BUDGET } else { BUDGET }
-        };
-        let [least, most] = DEFAULT_RESOLUTIONS;
-        let lattice =
-            at(resolution.unwrap_or_else(|| (least..=most).take_while(affordable).last().unwrap_or(least)));
-        if lattice.tetrahedra(volume, shadows) > MOST_TETRAHEDRA as f64 {
-            return Err(too_many_tetrahedra(lattice.resolution()));
+        Self {
+            manner,
+            origin: positions[0] + axes * bounds.low,
+            axes,
+            size: bounds.size(),
+            area: surface.amount,
+            volume: faces.clone().map(|[a, b, c]| signed_volume([centre, a, b, c])).sum::<f64>().abs(),
+            shadows: faces.map(|face| axes.tr_mul(&area_vector(face)).abs()).sum(),
         }
-        require_room_for_elements(lattice.tetrahedra(volume, shadows) as usize)?;
-        Ok(lattice)
     }
 
-    /// About how many fill a body of this `volume`, whose faces cast these `shadows` along the axes.
-    fn tetrahedra(&self, volume: f64, shadows: Vec3) -> f64 {
-        /// The mean depth, in cells, by which the tetrahedra that a surface cuts stand out of it.
-        const OVERHANG: f64 = 0.35;
-        let cells = (volume + OVERHANG * shadows.dot(&self.sides)) / self.sides.product();
-        5.0 * cells.min(self.counts.map(f64::from).iter().product())
+    fn counts(&self, resolution: u32) -> Vec3 {
+        let width = self.size.sum() - self.size.max() - self.size.min();
+        let least = self
+            .size
+            .map(|side| if self.manner == Manner::Current && side > FLAT * width { 2.0 } else { 1.0 });
+        (self.size / self.size.max() * f64::from(resolution)).map(f64::round).sup(&least)
+    }
+
+    /// About how many hold material.
+    pub fn cells(&self, resolution: u32) -> f64 {
+        /// The mean depth, in cells, by which those that a surface cuts stand out of it.
+        const OVERHANG: f64 = 0.5;
+        let counts = self.counts(resolution);
+        let sides = self.size.component_div(&counts);
+        ((self.volume + OVERHANG * self.shadows.dot(&sides)) / sides.product()).min(counts.product())
+    }
+
+    /// The same. Refuses a resolution that is beyond the limits.
+    pub fn tetrahedra(&self, resolution: u32) -> Result<usize> {
+        require(resolution > 0, "resolution", 0, "at least 1")?;
+        if resolution > HIGHEST_RESOLUTION {
+            return Err(Error::TooLarge(format!(
+                "resolution is {resolution}; the limit is {HIGHEST_RESOLUTION}"
+            )));
+        }
+        let count = (5.0 * self.cells(resolution)) as usize;
+        if count > MOST_TETRAHEDRA { Err(too_many_tetrahedra(resolution as i32)) } else { Ok(count) }
+    }
+}
+
+impl Lattice {
+    pub fn new(extent: &Extent, resolution: u32) -> Result<Self> {
+        require_room_for_elements(extent.tetrahedra(resolution)?)?;
+        let (&Extent { origin, axes, size, .. }, counts) = (extent, extent.counts(resolution));
+        Ok(Self { origin, axes, sides: size.component_div(&counts), counts: counts.map(|n| n as i32).into() })
     }
 
     pub fn resolution(&self) -> i32 {

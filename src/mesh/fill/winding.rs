@@ -85,3 +85,18 @@ fn solid_angle([a, b, c]: [Vec3; 3]) -> f64 {
     let (la, lb, lc) = (a.norm(), b.norm(), c.norm());
     2.0 * a.dot(&b.cross(&c)).atan2(la * lb * lc + a.dot(&b) * lc + b.dot(&c) * la + c.dot(&a) * lb)
 }
+
+/// How far material reaches behind a face, up to the `most` that matters, given whether it `is_inside` at a depth.
+pub(super) fn thickness(is_inside: impl Fn(f64) -> bool, most: f64) -> f64 {
+    if is_inside(most / 2.0) && is_inside(most) {
+        return most;
+    }
+    let beyond =
+        (1..=10).rev().map(|halvings| most / f64::from(1 << halvings)).find(|&depth| !is_inside(depth));
+    let (mut low, mut high) = (beyond.unwrap_or(most) / 2.0, beyond.unwrap_or(most));
+    for _ in 0..3 {
+        let middle = low.midpoint(high);
+        *if is_inside(middle) { &mut low } else { &mut high } = middle;
+    }
+    low.midpoint(high)
+}

@@ -7,6 +7,7 @@ use proptest::prelude::*;
 use super::shapes::Shape;
 use super::*;
 use crate::Error;
+use crate::geometry::Moments;
 
 fn fill(shape: &Shape, resolution: u32) -> Layout {
     let layout = lay_out(&shape.mesh(), Kind::Solid, Some(resolution));
@@ -153,19 +154,20 @@ fn a_surface_without_an_inside_is_told_to_be_a_shell() {
 }
 
 #[test]
-fn the_default_resolution_keeps_to_its_budget() {
-    let counts = |shape: Shape| {
-        let layout = lay_out(&shape.mesh(), Kind::Solid, None);
-        (
-            tetrahedra(&layout).0.len(),
-            layout.nodes.iter().filter(|node| node.y == 0.0 && node.z == 0.0).count() - 1,
-        )
+fn the_nodes_have_the_moments_of_the_inside() {
+    let shape = Shape::ball([0.0; 3], 1.0)
+        .moved(|p| rotation(1.0) * Vec3::new(p.x + 0.4 * p.y * p.y, 0.7 * p.y, 0.5 * p.z));
+    let moments = |nodes: &[Vec3], volumes: &[f64]| -> Moments {
+        nodes.iter().zip(volumes).map(|(&node, &volume)| Moments::of_simplex(volume, [node])).sum()
     };
-    assert_eq!(counts(Shape::block([0.0; 3], [1.0, 0.5, 0.5])), (5 * 20 * 10 * 10, 20));
-    let (elements, along) = counts(Shape::block([0.0; 3], [1.0, 0.15, 0.15]));
-    assert!((10_000..=12_000).contains(&elements) && along > 40);
-    let (elements, along) = counts(Shape::block([0.0; 3], [1.0, 0.015, 0.015]));
-    assert!(elements <= 30_000 && elements >= 5 * 4 * 4 * along);
+    let rigid = Layout::new(&shape.mesh(), Some(Kind::Rigid), None).unwrap();
+    let exact = moments(&rigid.nodes, &[enclosed_volume(&rigid) / 4.0; 4]);
+    for resolution in [2, 5, 12] {
+        let layout = fill(&shape, resolution);
+        let found = moments(&layout.nodes, &layout.fill().unwrap().volumes);
+        assert_near(found.amount, exact.amount, 1e-9);
+        assert!((found.centre - exact.centre).norm() + (found.spread - exact.spread).norm() < 1e-9);
+    }
 }
 
 #[test]

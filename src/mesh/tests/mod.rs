@@ -102,6 +102,9 @@ fn tetrahedra(layout: &Layout) -> (&[[u32; 4]], &[f64]) {
 
 /// Of the material in the tetrahedra.
 fn volume(layout: &Layout) -> f64 {
+    if let Some(fill) = layout.fill() {
+        return fill.volumes.iter().sum();
+    }
     let (corners, shares) = tetrahedra(layout);
     corners
         .iter()

@@ -181,6 +181,12 @@ impl Body {
 
     /// The lumped mass of each node. It comes from the mesh, whatever the rest shape has become.
     pub fn node_masses(&self) -> Vec<f64> {
+        if let Some(fill) = self.layout.fill() {
+            let nodes = Vec::from_iter(0..self.nodes() as u32);
+            let densities =
+                self.painted(Paint::Density, &nodes).map(|it| it * self.controls.material.density);
+            return fill.volumes.iter().zip(densities).map(|(volume, density)| volume * density).collect();
+        }
         let mut masses = vec![0.0; self.nodes()];
         for (cell, nodes) in self.layout.cells.corners().enumerate() {
             let mass =

@@ -6,8 +6,11 @@ use super::cells::extent_in;
 use super::{Body, Paint};
 use crate::Vec3;
 use crate::element::{array_length, place};
-use crate::geometry::{best_rotation, edge_covariances};
+use crate::geometry::{Moments, best_rotation, edge_covariances};
 use crate::state::Instant;
+
+/// A surface point keeps this much of its share by area.
+const LEAST_LEAN: f64 = 0.05;
 
 /// The strains or stresses of a segment, a triangle or a tetrahedron, packed as those of the last.
 pub(super) fn widened(values: &[f64]) -> [f64; 6] {
@@ -47,15 +50,26 @@ impl Body {
         positions
     }
 
-    /// The mass that each surface point stands for: its node's, or on an embedded surface its share by area.
+    /// The mass that each surface point stands for: its node's, or on an embedded surface its share by area,
+    /// leaning toward the centre of mass.
     pub(super) fn point_masses(&self, node_masses: &[f64]) -> Vec<f64> {
         let points = &self.layout.surface.points;
         if !self.layout.is_embedded() {
             return points.iter().map(|point| node_masses[point.nodes[0] as usize]).collect();
         }
-        let areas = self.surface_areas(&self.surface_points(&self.layout.nodes));
-        let per_area = node_masses.iter().sum::<f64>() / areas.iter().map(|area| area.1).sum::<f64>();
-        areas.iter().map(|area| area.1 * per_area).collect()
+        let places = self.surface_points(&self.layout.nodes);
+        let areas = Vec::from_iter(self.surface_areas(&places).into_iter().map(|area| area.1));
+        let [skin, whole] =
+            [(&places, &areas[..]), (&self.layout.nodes, node_masses)].map(|(places, amounts)| -> Moments {
+                places.iter().zip(amounts).map(|(&place, &amount)| Moments::of_simplex(amount, [place])).sum()
+            });
+        let spread = skin.spread + Matrix3::from_diagonal_element(1e-12 * skin.spread.trace());
+        let lean = spread.try_inverse().unwrap_or_default() * (whole.centre - skin.centre);
+        let share =
+            |(place, area): (&Vec3, f64)| area * (1.0 + lean.dot(&(place - skin.centre))).max(LEAST_LEAN);
+        let shares = Vec::from_iter(places.iter().zip(areas).map(share));
+        let per_share = whole.amount / shares.iter().sum::<f64>();
+        shares.iter().map(|share| share * per_share).collect()
     }
 
     pub fn vertex_masses(&self) -> Vec<f64> {
@@ -148,12 +162,14 @@ impl Body {
 
     /// [`Self::cell_means`] of a value that follows from a cell's strains or stresses among these `arrays`.
     fn packed_means(&self, arrays: &[Vec<f64>], value: impl Fn(usize, &[u32], &[f64]) -> f64) -> Vec<f64> {
-        let (count, width) = (self.layout.cells.corners().len(), self.strains_in(0));
+        let (bricks, width) = (self.bricks(), self.strains_in(0));
+        let count = bricks.map_or(self.layout.cells.corners().len(), |fill| fill.bricks.len());
         let Some(array) = arrays.first().filter(|array| array.len() == array_length(count, width)) else {
             return vec![0.0; self.layout.bindings.len()];
         };
         self.cell_means(|cell, corners| {
-            let values: [f64; 6] = std::array::from_fn(|k| array[place(cell, k % width, width)]);
+            let element = bricks.map_or(cell, |fill| fill.brick_of[cell] as usize);
+            let values: [f64; 6] = std::array::from_fn(|k| array[place(element, k % width, width)]);
             value(cell, corners, &values[..width])
         })
     }

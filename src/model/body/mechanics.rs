@@ -126,9 +126,21 @@ impl Mechanics {
         let wrinkling = 10.0 * flexure / body.spacing.powi(2);
         let mut groups = Vec::new();
         match &layout.cells {
-            Cells::Tetrahedra { corners, .. } => {
-                groups.push(Group::Tetrahedra(stretching(corners, &parts, &rest)))
-            }
+            Cells::Tetrahedra { corners, .. } => match body.bricks() {
+                Some(fill) => {
+                    let softening = |corners: &[u32], spring: f64| {
+                        let lightest =
+                            corners.iter().map(|&node| masses[node as usize]).fold(f64::INFINITY, f64::min);
+                        if horizon <= longest_uncapped {
+                            1.0
+                        } else {
+                            (STIFFEST * lightest / (spring * horizon * horizon)).min(1.0)
+                        }
+                    };
+                    groups.extend(body.brick_groups(fill, &rest, softening))
+                }
+                None => groups.push(Group::Tetrahedra(stretching(corners, &parts, &rest))),
+            },
             Cells::Triangles(corners) => {
                 groups.push(Group::Triangles(stretching(corners, &parts, &rest)));
 
@@ -159,7 +171,7 @@ impl Mechanics {
         }
         let law = if trial.is_some() { Law::LINEAR } else { body.law() };
         let pack = |(index, group): (usize, Group)| {
-            let mut set = group.pack(law, rest.len(), lanes_allowed());
+            let mut set = group.pack(law, rest.len(), if layout.is_affine() { 1 } else { lanes_allowed() });
             if trial.is_none() {
                 set.equip(&body.extras(index, &parts));
             }

@@ -1,16 +1,20 @@
 //! A body: its fixed layout, the controls that the caller sets, and the mechanics that follow from both.
 
 mod bonds;
+mod bricks;
 mod cells;
 mod chords;
+mod derived;
 mod directors;
 mod elements;
 mod extras;
 mod fibers;
 mod fields;
+mod filling;
 mod holding;
 mod mechanics;
 mod paint;
+mod parts;
 mod pins;
 mod rigid;
 mod roots;
@@ -25,6 +29,7 @@ use std::sync::{Arc, OnceLock};
 pub(crate) use bonds::{Bond, Fastening, Place, Seat};
 pub(crate) use cells::gradients_in;
 pub(crate) use directors::Directors;
+pub(crate) use filling::Filling;
 pub(crate) use holding::Holding;
 pub(crate) use mechanics::Mechanics;
 pub use paint::Paint;
@@ -34,13 +39,14 @@ pub(crate) use strands::{Strand, Subset};
 pub(crate) use torn::Weakness;
 pub(crate) use web::{Edge, Fold, Web};
 
+use self::derived::Derived;
 use self::tethers::{Tether, tethers};
 use super::Source;
-use crate::detect::Hull;
-use crate::geometry::{Bounds, DisjointSets, area_vector};
-use crate::linear::{Pattern, Plan};
-use crate::mesh::{Cells, Layout, Make};
-use crate::tolerances::{COARSE_SKIN, SKIN, THICKEST_SKIN};
+use crate::detect::{Hull, Mould};
+use crate::geometry::{Bounds, area_vector};
+use crate::linear::Plan;
+use crate::mesh::{Layout, Level, Make};
+use crate::tolerances::{AFFINE_SKIN, COARSE_SKIN, SKIN, THICKEST_SKIN};
 use crate::{BodyId, BodyOptions, Filter, Kind, Material, Result, Vec3};
 
 /// What the caller may change between steps. An empty array stands for its default.
@@ -57,12 +63,14 @@ pub(crate) struct Controls {
     /// These two are worked out before the first step that needs them, and then stay. The fibres are for each cell.
     pub derived_fibers: Arc<[Vec3]>,
     pub holding: Option<Arc<Holding>>,
-    /// For each node.
+    /// For each node, and as they were given: for each vertex.
     pub forces: Vec<Vec3>,
+    pub applied: Arc<[Vec3]>,
     /// For each vertex, beyond the scene's.
     pub wind: Vec<Vec3>,
     pub pressure: f64,
     pub self_collision: bool,
+    pub parts_collide: bool,
     /// Clearance that is added to its surface, in metres.
     pub margin: f64,
     /// The ids of the bodies and colliders that it passes through.
@@ -88,6 +96,7 @@ pub(crate) struct Body {
     pub is_rigid: bool,
     /// Whether it is the stand-in of the collider that has its id. The caller does not know of it.
     pub stands_in: bool,
+    pub filling: Option<Filling>,
     /// The layout before anything tore, and the shard of each vertex, which is empty until then.
     pub whole: Arc<Layout>,
     pub shards: Arc<[u32]>,
@@ -104,7 +113,7 @@ pub(crate) struct Body {
     /// snapshot is restored.
     pub fingerprint: u32,
     pub controls: Controls,
-    /// For the matrix of a solid on its own, whose pattern no control can change.
+    /// For the matrix of a solid on its own.
     pub plan: Option<Arc<Plan>>,
     /// Whether it has been able to yield. It then keeps its dents, whatever its material becomes.
     pub is_dented: bool,
@@ -114,25 +123,57 @@ pub(crate) struct Body {
     mechanics: Option<Mechanics>,
     /// Likewise, and only if it has torn: the rest shape with its pieces apart.
     scattered: Vec<Vec3>,
-    hull: Arc<OnceLock<Hull>>,
+    derived: Arc<Derived>,
+    mould: Option<Arc<Mould>>,
 }
 
-/// Ordering a solid's nodes takes as long as several steps. It is done here so that no frame has to wait for it.
-fn plan(layout: &Layout) -> Result<Option<Arc<Plan>>> {
-    if layout.kind != Kind::Solid {
-        return Ok(None);
+impl Controls {
+    pub fn new(kind: Kind, options: &BodyOptions) -> Self {
+        Self {
+            material: options.material,
+            paints: Paints::default(),
+            rest: Vec::new(),
+            rest_from_uvs: options.rest_from_uvs,
+            fibers: Vec::new(),
+            derived_fibers: Arc::default(),
+            holding: None,
+            forces: Vec::new(),
+            applied: Arc::default(),
+            pressure: 0.0,
+            parts_collide: options.parts_collide,
+            margin: 0.0,
+            ignored: BTreeSet::new(),
+            self_collision: options.self_collision.unwrap_or(match kind {
+                Kind::Solid => options.material.strength.is_some(),
+                other => other != Kind::Rigid,
+            }),
+            wind: Vec::new(),
+            filter: Filter::default(),
+            enabled: true,
+            user_data: 0,
+            pins: BTreeMap::new(),
+            bonds: Vec::new(),
+            grab: None,
+            revision: 0,
+        }
     }
-    let mut pairs = Vec::new();
-    for cell in layout.cells.corners() {
-        pairs.extend([(0, 1), (0, 2), (0, 3), (1, 2), (1, 3), (2, 3)].map(|(a, b)| (cell[a], cell[b])));
-    }
-    let plan = Plan::new(Pattern::new(layout.nodes.len(), pairs));
-    plan.analysis()?;
-    Ok(Some(Arc::new(plan)))
+}
+
+/// What a body's layout is made by.
+pub(crate) enum Making {
+    Given(Box<Layout>),
+    Filling(Filling),
 }
 
 impl Body {
-    pub fn new(id: BodyId, source: Source, layout: Layout, options: &BodyOptions) -> Result<Self> {
+    pub fn new(id: BodyId, name: String, source: Source, making: Making, controls: Controls) -> Result<Self> {
+        let (filling, (layout, derived)) = match making {
+            Making::Filling(filling) => (Some(filling.clone()), filling.lay_out(&source.meshes[0])?),
+            Making::Given(layout) => {
+                let layout = Arc::<Layout>::from(layout);
+                (None, (layout.clone(), Derived::new(layout)))
+            }
+        };
         let points: Vec<_> = layout.surface.points.iter().map(|point| point.of(&layout.nodes)).collect();
         let sides = layout.surface.triangles.iter().flat_map(|&[a, b, c]| [[a, b], [b, c], [c, a]]);
         let edges = sides.chain(layout.surface.segments.iter().copied());
@@ -148,46 +189,19 @@ impl Body {
             .flat_map(|mesh| mesh.uvs())
             .flatten()
             .for_each(|x| checksum.update(&x.to_le_bytes()));
-        let layout = Arc::new(layout);
-        Ok(Self {
+        let mut body = Self {
             id,
-            is_rigid: options.kind == Some(Kind::Rigid),
+            name,
+            is_rigid: filling.as_ref().is_some_and(|filling| filling.level == Level::Rigid),
+            filling,
+            plan: None,
             stands_in: false,
-            plan: plan(&layout)?,
-            name: if options.name.is_empty() {
-                format!("body {}", id.0)
-            } else {
-                format!("\"{}\"", options.name)
-            },
             directors: Directors::new(&layout),
             size: Bounds::of(if layout.is_affine() { &points } else { &layout.nodes }).diagonal(),
             spacing: total / f64::max(count, 1.0),
             source,
             fingerprint: checksum.finalize(),
-            controls: Controls {
-                material: options.material,
-                paints: Paints::default(),
-                rest: Vec::new(),
-                rest_from_uvs: options.rest_from_uvs,
-                fibers: Vec::new(),
-                derived_fibers: Arc::default(),
-                holding: None,
-                forces: Vec::new(),
-                wind: Vec::new(),
-                pressure: 0.0,
-                margin: 0.0,
-                ignored: BTreeSet::new(),
-                self_collision: options
-                    .self_collision
-                    .unwrap_or(layout.kind != Kind::Solid || options.material.strength.is_some()),
-                filter: Filter::default(),
-                enabled: true,
-                user_data: 0,
-                pins: BTreeMap::new(),
-                bonds: Vec::new(),
-                grab: None,
-                revision: 0,
-            },
+            controls,
             whole: layout.clone(),
             layout,
             shards: Arc::default(),
@@ -197,8 +211,34 @@ impl Body {
             locks: Vec::new(),
             mechanics: None,
             scattered: Vec::new(),
-            hull: Arc::default(),
-        })
+            derived,
+            mould: None,
+        };
+        body.mould = body.make_mould().map(Arc::new);
+        body.make_plan()?;
+        Ok(body)
+    }
+
+    /// Ordering a solid's nodes takes as long as several steps. It is done early, so that no frame has to wait for it.
+    fn make_plan(&mut self) -> Result<()> {
+        self.plan = self.derived.plan(self.bricks().is_some());
+        self.plan.iter().try_for_each(|plan| plan.analysis().map(drop))
+    }
+
+    /// Its filling, if the caller left the resolution to the solver.
+    pub fn automatic(&self) -> Option<&Filling> {
+        self.filling.as_ref().filter(|filling| filling.is_automatic)
+    }
+
+    /// This body at another level, if it has a filling. What its controls have at nodes is left as it was.
+    pub fn at_level(&self, level: Level) -> Result<Self> {
+        let (name, controls) = (self.name.clone(), self.controls.clone());
+        match self.filling.clone().filter(|filling| filling.level != level) {
+            Some(it) => {
+                Self::new(self.id, name, self.source.clone(), Making::Filling(it.at(level)), controls)
+            }
+            None => Ok(self.twin(self.id, name, controls)),
+        }
     }
 
     /// Another body of the same mesh, which shares all that follows from the layout alone.
@@ -215,7 +255,9 @@ impl Body {
             directors: self.directors.clone(),
             source: self.source.clone(),
             plan: self.plan.clone(),
-            hull: self.hull.clone(),
+            derived: self.derived.clone(),
+            mould: self.mould.clone(),
+            filling: self.filling.clone(),
             locks: Vec::new(),
             mechanics: None,
             scattered: Vec::new(),
@@ -245,17 +287,14 @@ impl Body {
 
     /// For each node, the number of the connected piece that it is in. Then the count of those.
     pub fn pieces(&self) -> (Vec<u32>, usize) {
-        let mut sets = DisjointSets::new(self.nodes());
-        for cell in self.layout.cells.corners() {
-            cell[1..].iter().for_each(|&node| _ = sets.join(cell[0], node));
-        }
-        sets.into_labels()
+        self.layout.pieces()
     }
 
     /// Brings the mechanics up to date for steps of at most `seconds`.
     pub fn prepare(&mut self, seconds: f64) {
         if !self.mechanics.as_ref().is_some_and(|mechanics| mechanics.serves(self, seconds)) {
             self.mechanics = None;
+            self.plan = self.derived.plan(self.bricks().is_some());
             self.scatter();
             self.mechanics = Some(Mechanics::new(self, seconds, None));
         }
@@ -274,10 +313,13 @@ impl Body {
     }
 
     pub fn hull(&self) -> &Hull {
-        let surface = &self.layout.surface;
-        self.hull.get_or_init(|| {
-            Hull::new(&self.surface_points(&self.layout.nodes), &surface.triangles, &surface.segments)
-        })
+        self.derived.hull(false)
+    }
+
+    /// What others touch. A large face is drawn flat between its corners, however the points that were added to it
+    /// are dented, so it takes part too. In a search of the body itself it would cut through those points.
+    pub fn outer_hull(&self) -> &Hull {
+        self.derived.hull(!self.collides_with_itself())
     }
 
     pub fn surface_points(&self, nodes: &[Vec3]) -> Vec<Vec3> {
@@ -317,17 +359,7 @@ impl Body {
             Kind::Solid if self.layout.make != Make::AffineSheet => 0.0,
             _ => self.controls.material.thickness / 2.0,
         };
-        real.max((SKIN * self.size).min(THICKEST_SKIN.max(COARSE_SKIN * self.spacing)))
-    }
-}
-
-impl Cells {
-    /// The nodes of each cell.
-    pub fn corners(&self) -> std::slice::ChunksExact<'_, u32> {
-        match self {
-            Self::Tetrahedra { corners, .. } => corners.as_flattened().chunks_exact(4),
-            Self::Triangles(corners) => corners.as_flattened().chunks_exact(3),
-            Self::Segments(corners) => corners.as_flattened().chunks_exact(2),
-        }
+        let skin = if self.layout.is_affine() && !self.stands_in { AFFINE_SKIN } else { SKIN };
+        real.max((skin * self.size).min(THICKEST_SKIN.max(COARSE_SKIN * self.spacing)))
     }
 }

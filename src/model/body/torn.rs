@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use super::{Body, Directors, plan};
+use super::derived::Derived;
+use super::{Body, Directors};
 use crate::geometry::Bounds;
 use crate::mesh::{Fracture, Seams};
 use crate::{Result, Vec3};
@@ -63,6 +64,8 @@ impl Body {
         let place =
             |node: u32| self.whole.bindings[layout.nearest_vertex[node as usize] as usize].blend.nodes[0];
         let directors = Directors::new(&self.whole).torn(&layout.cells, |node, whole| place(node) == whole);
-        Ok(Self { plan: plan(&layout)?, layout, directors, shards, hull: Arc::default(), ..twin })
+        let mut torn = Self { derived: Derived::new(layout.clone()), layout, directors, shards, ..twin };
+        torn.make_plan()?;
+        Ok(torn)
     }
 }

@@ -11,11 +11,13 @@ use crate::step::islands::bounds;
 use crate::step::reactions::Reactions;
 use crate::step::track::{Leg, Track};
 use crate::step::warm_start::Memory;
-use crate::tolerances::{DROWSY_SECONDS, LOSS, REALTIME_RESCUE_ROUNDS, RESCUE_ROUNDS, STILL};
+use crate::tolerances::{AFFINE_EFFORT, DROWSY_SECONDS, LOSS, REALTIME_RESCUE_ROUNDS, RESCUE_ROUNDS, STILL};
 use crate::{Kind, Result, Statistics, Vec3, WarningKind};
 
 impl System<'_> {
-    pub fn finish(mut self, converged: bool) -> Result<Leg> {
+    /// A substep that `is_tentative` is taken again if it has failed, and then needs no rescue.
+    pub fn finish(mut self, converged: bool, is_tentative: bool) -> Result<Leg> {
+        let stands = !(is_tentative && self.effort(converged, true).has_failed);
         self.require_bounded(&self.x)?;
         let Remains { mut bodies, mut loads, pressures, ground_velocity, mut trouble } =
             timed(&mut self.statistics.contact_seconds, || {
@@ -25,7 +27,9 @@ impl System<'_> {
                     }
                     let realtime = self.scene.settings.realtime;
                     let rounds = if realtime { REALTIME_RESCUE_ROUNDS } else { RESCUE_ROUNDS };
-                    contacts.rescue(&mut self.x, converged && !realtime, rounds);
+                    if stands {
+                        contacts.rescue(&mut self.x, converged && !realtime, rounds);
+                    }
                     contacts.finish()
                 })
             });
@@ -38,7 +42,10 @@ impl System<'_> {
         let mut touching: Vec<_> =
             bodies.iter().flat_map(|it| &it.0).flat_map(|contact| contact.key.0).collect();
         touching.sort_unstable();
-        let effort = self.effort(converged, !touching.is_empty());
+        let mut effort = self.effort(converged, !touching.is_empty());
+        if self.is_affine() {
+            effort.iterations = (f64::from(effort.iterations) * AFFINE_EFFORT) as u32;
+        }
         let is_solved = self.has_converged();
         let restless = !converged || self.loads.sewing.closing;
         let carried = self.loads.attachments.travel().map(|way| way / self.span.seconds);
@@ -66,6 +73,7 @@ impl System<'_> {
                 suspects,
                 ground_velocity,
                 pulls,
+                touches,
                 pace: old.memory.pace,
                 ..Memory::default()
             };

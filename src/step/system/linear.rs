@@ -141,7 +141,7 @@ impl System<'_> {
         let lumped = self.members.iter().any(|member| member.elements.iter().any(|set| set.is_lumped()));
         self.response.relink(&mut self.links);
         // A factor of affine bodies costs next to nothing, and a stale one would hide their motion behind their stiffness.
-        let is_cheap = self.members.iter().all(|member| member.body.layout.is_affine());
+        let is_cheap = self.is_affine();
         let mut fresh = (self.preconditioner.is_spent() || is_cheap || self.is_volatile())
             && self.progress.renewed != Some(self.progress.iterations);
         if fresh {

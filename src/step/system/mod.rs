@@ -23,7 +23,9 @@ use super::{Preconditioner, Scene, Span};
 use crate::contact::{Contacts, Obstacle, Participant, Residual, Response, Scope};
 use crate::element::ElementSet;
 use crate::links::Links;
-use crate::tolerances::{Allowance, CONSTRAINT_SLACK, FIRM, FULL_TOLERANCE_RATE, LIMP, TAUT};
+use crate::tolerances::{
+    AFFINE, Allowance, CONSTRAINT_SLACK, CROWDING, FIRM, FULL_TOLERANCE_RATE, LIMP, TAUT,
+};
 use crate::{Integrator, Method, Statistics, Vec3};
 
 pub(super) struct System<'a> {
@@ -130,6 +132,11 @@ impl<'a> System<'a> {
             members.push(member);
         }
 
+        if members.iter().all(|member| member.body.layout.is_affine()) {
+            let allowance =
+                Allowance { imbalance: AFFINE.imbalance * (members.len() as f64).powf(CROWDING), ..AFFINE };
+            members.iter_mut().for_each(|member| member.allowance = allowance);
+        }
         let loads = Loads::new(scene, tracks, span, &members);
         let mut mobility: Vec<f64> = inertia.iter().map(|inertia: &f64| 1.0 / inertia).collect();
         fixed.iter().for_each(|&(node, _)| mobility[node] = 0.0);
@@ -188,6 +195,11 @@ impl<'a> System<'a> {
             .map(|member| member.allowance)
             .max_by(|a, b| a.outlier.total_cmp(&b.outlier))
             .unwrap_or(FIRM)
+    }
+
+    /// Whether all its bodies are.
+    fn is_affine(&self) -> bool {
+        self.members.iter().all(|member| member.body.layout.is_affine())
     }
 
     /// Calls `work` on every set of elements, with the range of its body's unknowns.

@@ -12,9 +12,10 @@ use crate::{Kind, Mesh, Result};
 /// Lays meshes out as release 0.1.0 did, to the last bit. When one of the library's own ways to do so
 /// changes, the old one moves here. `tests/physics/released.rs` fails until it has.
 fn lay_out(meshes: &[Mesh], kind: Kind, resolution: Option<u32>) -> Result<Layout> {
-    match meshes {
-        [cage, skin] => Layout::skinned(cage, skin),
-        _ => Layout::new(&meshes[0], Some(kind), resolution),
+    match (meshes, resolution) {
+        ([cage, skin], _) => Layout::skinned(cage, skin),
+        (_, Some(resolution)) => Layout::filled_as_released(&meshes[0], resolution),
+        (_, None) => Layout::new(&meshes[0], Some(kind), None),
     }
 }
 
@@ -47,14 +48,14 @@ pub(super) fn of_collider(collider: &Collider) -> u32 {
     hasher.finalize()
 }
 
-/// The layout of the body's meshes that has this fingerprint. If it is a fill, it has `nodes` nodes.
-pub(super) fn find(body: &Body, fingerprint: u32, nodes: usize) -> Option<Arc<Layout>> {
+/// The layout of the body's meshes that has this fingerprint, and its resolution. If it is a fill, it has `nodes` nodes.
+pub(super) fn find(body: &Body, fingerprint: u32, nodes: usize) -> Option<(Arc<Layout>, Option<u32>)> {
     if of_layout(&body.layout) == fingerprint {
-        return Some(body.layout.clone());
+        return Some((body.layout.clone(), body.layout.fill().map(|fill| fill.resolution)));
     }
     let (meshes, kind) = (&*body.source.meshes, body.layout.kind);
     let attempt = |resolution| match lay_out(meshes, kind, resolution) {
-        Ok(layout) if of_layout(&layout) == fingerprint => ControlFlow::Break(Arc::new(layout)),
+        Ok(layout) if of_layout(&layout) == fingerprint => ControlFlow::Break((Arc::new(layout), resolution)),
         other => ControlFlow::Continue(other.is_ok_and(|layout| layout.nodes.len() < nodes)),
     };
     if kind == Kind::Solid && meshes[0].tetrahedra().is_empty() {

@@ -61,7 +61,7 @@ fn body(
 ) -> Result<record::Body> {
     let found =
         (cast.id == own.id.0).then(|| layout::find(own, cast.fingerprint, motion.now.positions.len()));
-    let layout = found.flatten().ok_or_else(|| foreign(&own.name))?;
+    let (layout, resolution) = found.flatten().ok_or_else(|| foreign(&own.name))?;
     let (directors, before) = (Directors::new(&layout), motion.before.unwrap_or_default());
     let [positions, velocities, earlier_positions, earlier_velocities, rest, forces] = &[
         motion.now.positions,
@@ -88,6 +88,8 @@ fn body(
         kind: Some(own.layout.kind),
         source: own.source.checksum,
         fingerprint: own.fingerprint,
+        resolution,
+        parts_collide: own.controls.parts_collide,
         material: controls.material.into(),
         young_scale: controls.young_scale,
         density_scale: controls.density_scale,

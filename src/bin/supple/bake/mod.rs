@@ -89,6 +89,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     if unconverged > 0 {
         tell(format_args!("note: {unconverged} of {frames} frames stopped short of the tolerance"));
     }
+    tell(format_args!("{}", bake.simulation.summary()?));
     tell(format_args!("Baked {frames} frames to {} in {seconds:.1} s", out.display()));
     Ok(())
 }

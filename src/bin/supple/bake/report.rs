@@ -65,6 +65,11 @@ pub struct BodyEntry {
     pub name: String,
     pub kind: String,
     vertices: usize,
+    #[serde(default)]
+    elements: usize,
+    resolution: Option<u32>,
+    #[serde(default)]
+    stiff: bool,
     #[serde(flatten)]
     pub files: Files,
 }
@@ -147,10 +152,14 @@ impl Log {
         let mut bodies = Vec::new();
         for (body, files) in simulation.bodies.iter().zip(caches.files.iter().cloned()) {
             let kind = simulation.solver.kind(body.id).map_err(io::Error::other)?.to_string();
+            let detail = simulation.solver.detail(body.id).map_err(io::Error::other)?;
             bodies.push(BodyEntry {
                 name: body.scene.options.name.clone(),
                 kind,
                 vertices: body.mesh.vertices().len(),
+                elements: detail.elements,
+                resolution: detail.resolution,
+                stiff: detail.is_stiff,
                 files,
             });
         }

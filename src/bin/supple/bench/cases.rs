@@ -19,7 +19,7 @@ const fn case(name: &'static str, about: &'static str, build: fn() -> Result<Set
     Case { name, about, build }
 }
 
-pub const CASES: [Case; 24] = [
+pub const CASES: [Case; 26] = [
     case("beam", "a soft cantilever sags", beam),
     case("beam-yields", "the same, and it yields at its root", yielding_beam),
     case("drop-soft", "a ring of 1 MPa falls on a floor", || drop_ring(1e6)),
@@ -38,6 +38,8 @@ pub const CASES: [Case; 24] = [
     case("pile", "12 rubber blocks fall on each other", pile),
     case("cape", "a runner wears a cape of 1,008 vertices, in realtime", cape),
     case("game-props", "four soft props of 750 elements each fall on each other, in realtime", game_props),
+    case("props-50", "50 wooden beans of 1,200 triangles fall in two layers", || props(50)),
+    case("props-500", "the same with 500", || props(500)),
     case("growth-2k", "a cube hangs from one face", || hanging_cube(7)),
     case("growth-6k", "the same, finer", || hanging_cube(10)),
     case("growth-16k", "the same, finer", || hanging_cube(14)),
@@ -207,6 +209,20 @@ fn game_props() -> Result<Setup> {
     };
     let props = (0..).zip(["rubber", "foam", "flesh", "jelly"]).map(prop).collect::<Result<_>>()?;
     Ok(Setup::shot(props, &[FLOOR]).realtime())
+}
+
+fn props(count: u32) -> Result<Setup> {
+    let row = (f64::from(count) / 2.0).sqrt().round() as u32;
+    let prop = |number: u32| {
+        let (place, turn) = (number / 2, 2.4 * f64::from(number));
+        let [x, y] = [place % row, place / row].map(|it| 0.24 * f64::from(it));
+        let mesh = shapes::bean(
+            [x + 0.02 * turn.cos(), y + 0.02 * turn.sin(), 0.15 + 0.25 * f64::from(number % 2)],
+            turn,
+        )?;
+        Ok(Body::new(mesh, Kind::Solid, Material::preset("wood")?))
+    };
+    Ok(Setup::shot((0..count).map(prop).collect::<Result<_>>()?, &[FLOOR]))
 }
 
 fn hanging_cube(cells: u32) -> Result<Setup> {

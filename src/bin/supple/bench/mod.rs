@@ -164,8 +164,7 @@ fn time(name: &'static str, setup: &Setup, threads: u32) -> Result<Run> {
     }
     let mut elements = 0;
     for id in ids {
-        let mesh = solver.elements(id)?;
-        elements += mesh.tetrahedra().len() + mesh.faces().len() + mesh.lines().len();
+        elements += solver.detail(id)?.elements;
     }
     Ok(Run { name, threads, elements, setup_seconds, steps })
 }

@@ -85,6 +85,17 @@ pub fn knot(height: f64, cells: [u32; 2]) -> Result<Mesh> {
     })
 }
 
+/// The surface of a bent and flattened egg, 18 cm long, turned about two axes by an angle.
+pub fn bean(center: Point, turn: f64) -> Result<Mesh> {
+    patch([30, 20], false, |around, along| {
+        let ((sin, cos), (radius, height)) = ((TAU * around).sin_cos(), (TAU / 2.0 * along).sin_cos());
+        let [x, y, z] = [0.05 * radius * cos + 0.03 * height * height, 0.035 * radius * sin, 0.09 * height];
+        let (sin, cos) = turn.sin_cos();
+        let (x, z) = (x * cos + z * sin, z * cos - x * sin);
+        [center[0] + x * cos - y * sin, center[1] + x * sin + y * cos, center[2] + z]
+    })
+}
+
 /// A square of level strands, 2 cm apart and half a metre long, that start at x = 0.
 pub fn strands(rows: u32, segments: u32) -> Result<Mesh> {
     let per_strand = segments + 1;

@@ -100,6 +100,7 @@ impl Body {
         options.kind = keys.choice("kind")?;
         options.resolution = keys.get("resolution")?.and_then(|Count(cells)| cells);
         keys.update("rest_from_uvs", &mut options.rest_from_uvs)?;
+        keys.update("parts_collide", &mut options.parts_collide)?;
         let placement = Placement::read(&mut keys)?;
         keys.update("velocity", &mut options.velocity)?;
         keys.update("angular_velocity", &mut options.angular_velocity)?;

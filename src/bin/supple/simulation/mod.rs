@@ -6,6 +6,7 @@ mod body;
 mod collider;
 mod inputs;
 mod pins;
+pub mod summary;
 
 use std::collections::HashSet;
 
