@@ -210,7 +210,7 @@ class SUPPLE_PT_pins(_Section, Panel):
         column = layout.column()
         column.active = bool(obj.supple.pin_group or obj.supple.pin_start or obj.supple.pin_end)
         _props(column, obj.supple, "pin_strength", "pin_frequency", "max_distance")
-        if can_be_painted(obj) and obj.supple.max_distance:
+        if can_be_painted(obj):
             _group(column, obj, "max_distance_group")
 
 
