@@ -8,8 +8,8 @@ import math
 from pathlib import Path
 from typing import Any
 
-from demo import add_studio, dress, smooth
 from installed import bpy
+from studio import add_studio, dress, smooth
 
 MESHES = Path(__file__).resolve().parents[3] / "examples/meshes"
 # Each frame, and how far to the right it is moved.

@@ -1,31 +1,17 @@
-"""Bakes Suzanne as jelly, a cloth and a rope, and writes demo.blend and demo.png."""
+"""Bakes the gallery, and a demo of jelly, cloth and rope. Writes a .blend and a picture of each."""
 
 import argparse
 import math
 from pathlib import Path
-from typing import Any
 
+from gallery import SCENES
+from gallery.modelling import select
+from gallery.staging import stage
 from installed import bpy, install
+from studio import add_studio, dress, smooth
 
 FRAMES = 48
 PICTURED_FRAME = 30
-
-
-def dress(obj: Any, color: tuple[float, float, float], **inputs: Any) -> None:
-    material = bpy.data.materials.new(obj.name)
-    material.diffuse_color = (*color, 1)
-    if bpy.app.version < (5, 0):
-        material.use_nodes = True
-    shader = material.node_tree.nodes["Principled BSDF"]
-    for name, value in {"Base_Color": (*color, 1), **inputs}.items():
-        shader.inputs[name.replace("_", " ")].default_value = value
-    obj.data.materials.append(material)
-
-
-def smooth(obj: Any, levels: int) -> None:
-    obj.data.shade_smooth()
-    modifier = obj.modifiers.new("Subdivision", "SUBSURF")
-    modifier.levels = modifier.render_levels = levels
 
 
 def add_jelly() -> None:
@@ -74,53 +60,48 @@ def add_rope() -> None:
     dress(rope, (0.85, 0.45, 0.06), Roughness=0.55)
 
 
-def add_studio(scene: Any) -> Any:
-    """Returns the floor."""
-    bpy.ops.mesh.primitive_plane_add(size=40)
-    floor = bpy.context.object
-    floor.name = "Floor"
-    dress(floor, (0.8, 0.78, 0.75), Roughness=0.6)
-
-    scene.world = bpy.data.worlds.new("World")
-    scene.world.color = (0.45, 0.47, 0.52)
-    bpy.ops.object.light_add(type="AREA", radius=6, location=(-1.6, -1.6, 2.6), rotation=(0.7, 0, -0.8))
-    bpy.context.object.data.energy = 70
-    bpy.ops.object.camera_add(location=(0, -3.3, 1.35), rotation=(math.radians(71), 0, 0))
-    scene.camera = bpy.context.object
-    scene.camera.data.lens = 54
-    scene.render.engine, scene.view_settings.view_transform = "CYCLES", "Standard"
-    scene.render.image_settings.color_mode, scene.render.image_settings.compression = "RGB", 100
-    scene.render.dither_intensity, scene.render.use_stamp_filename = 0, False
-    return floor
+def stage_demo(width: int) -> None:
+    scene = bpy.context.scene
+    scene.frame_end = FRAMES
+    add_jelly()
+    add_cloth()
+    add_rope()
+    scene.render.resolution_x, scene.render.resolution_y = width, width * 2 // 5
+    scene.frame_set(PICTURED_FRAME)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
+    names = ["demo", *SCENES]
     parser.add_argument("zip", type=Path, help="the extension")
+    parser.add_argument("--scenes", nargs="+", choices=names, default=names, help="default: all")
     parser.add_argument("--out", type=Path, default=Path("dist/demo"), help="default: dist/demo")
-    parser.add_argument("--width", type=int, default=1000, help="of the picture, in pixels")
+    parser.add_argument(
+        "--width", type=int, default=1000, help="of the demo, in pixels. The others have half"
+    )
     parser.add_argument("--samples", type=int, default=32, help="for each pixel")
     arguments = parser.parse_args()
     out = arguments.out.absolute()
     out.mkdir(parents=True, exist_ok=True)
 
     install(arguments.zip)
-    scene = bpy.context.scene
-    scene.frame_end = FRAMES
-    floor = add_studio(scene)
-    with bpy.context.temp_override(selected_objects=[floor]):
+    for name in arguments.scenes:
+        bpy.ops.wm.read_homefile(use_empty=True)
+        scene = bpy.context.scene
+        floor = add_studio(scene)
+        select(floor)
         bpy.ops.supple.add(kind="COLLIDER")
-    floor.supple.shape = "PLANE"
-    add_jelly()
-    add_cloth()
-    add_rope()
-    scene.render.resolution_x, scene.render.resolution_y = arguments.width, arguments.width * 2 // 5
-    scene.cycles.samples, scene.render.filepath = arguments.samples, "//demo.png"
-    scene.frame_set(PICTURED_FRAME)
-    bpy.ops.supple.bake()
-    bpy.ops.wm.save_as_mainfile(filepath=str(out / "demo.blend"))
-    bpy.ops.render.render(write_still=True)
-    print(out / "demo.blend", out / "demo.png", sep="\n")
+        floor.supple.shape = "PLANE"
+        if name in SCENES:
+            stage(SCENES[name](), arguments.width // 2)
+        else:
+            stage_demo(arguments.width)
+        picture = name + scene.render.file_extension
+        scene.cycles.samples, scene.render.filepath = arguments.samples, f"//{picture}"
+        bpy.ops.supple.bake()
+        bpy.ops.wm.save_as_mainfile(filepath=str(out / f"{name}.blend"))
+        bpy.ops.render.render(write_still=True)
+        print(out / f"{name}.blend", out / picture, sep="\n")
 
 
 if __name__ == "__main__":

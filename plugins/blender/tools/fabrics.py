@@ -4,8 +4,8 @@ import argparse
 import math
 from pathlib import Path
 
-from demo import add_studio, dress, smooth
 from installed import bpy, install
+from studio import add_studio, dress, smooth
 
 FABRICS = ("SILK", "JERSEY", "SATIN", "WOOL", "COTTON", "DENIM", "CANVAS")
 FRAMES = 48
