@@ -102,7 +102,7 @@ pub const PUSHABLE: f64 = 0.003;
 // What it means to have converged.
 
 /// The errors that a body is allowed.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub struct Allowance {
     /// Tolerances that a single node may be off, if the mean by mass is off by less than one.
     pub outlier: f64,
@@ -165,6 +165,8 @@ pub const LIMP: Allowance = Allowance {
 /// For such cloth if it cannot stretch at all, so that even one stretched triangle would show.
 pub const TAUT: Allowance =
     Allowance { strain: [30.0, 150.0], forcing: 0.2, false_stress: 0.3, patience: 16, ..LIMP };
+/// Sizes a second. Slower cloth is about to rest, and on something round would go on rocking unless it is solved well.
+pub const LIVELY: f64 = 0.1;
 /// For a group of affine bodies. Its factor is always new, so all the error is in its contacts.
 pub const AFFINE: Allowance = Allowance { guess: 1000.0, updates: 2, ..FIRM };
 /// The imbalance that such a group is allowed grows with this power of the number of its bodies. It is summed over all

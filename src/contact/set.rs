@@ -224,10 +224,11 @@ impl<'a> Contacts<'a> {
         self.strike(self.search(Sought::Impacts));
     }
 
-    /// Whether more than a few carry force. Those on spheres do not count: cloth rocks there unless it is solved well.
-    pub fn are_many(&self) -> bool {
+    /// Whether more than a few carry force, with or without those on round colliders.
+    pub fn are_many(&self, with_round: bool) -> bool {
         let loaded = self.active.iter().filter(|it| it.law.multipliers.pressing > 0.0);
-        let loaded = loaded.filter(|it| self.surfaces[it.constraint.sides[1]].core() == 0.0).count();
+        let loaded =
+            loaded.filter(|it| with_round || self.surfaces[it.constraint.sides[1]].core() == 0.0).count();
         loaded as f64 > IN_CONTACT * self.penalties.iter().map(Column::len).sum::<usize>() as f64
     }
 

@@ -17,6 +17,15 @@ pub(super) struct Track {
     pub memory: Memory,
 }
 
+impl Track {
+    /// Of any node, over what the body lies on or hangs from.
+    pub fn top_speed(&self) -> f64 {
+        let speeds =
+            self.motion.now.velocities.iter().map(|it| (it - self.memory.ground_velocity).norm_squared());
+        speeds.fold(0.0, f64::max).sqrt()
+    }
+}
+
 /// Some bodies after a substep, or after several.
 pub(super) struct Leg {
     /// In the order of the scene, each with the bounds of all the places that it has been in.

@@ -24,7 +24,7 @@ use crate::contact::{Contacts, Obstacle, Participant, Residual, Response, Scope}
 use crate::element::ElementSet;
 use crate::links::Links;
 use crate::tolerances::{
-    AFFINE, Allowance, CONSTRAINT_SLACK, CROWDING, FIRM, FULL_TOLERANCE_RATE, LIMP, TAUT,
+    AFFINE, Allowance, CONSTRAINT_SLACK, CROWDING, FIRM, FULL_TOLERANCE_RATE, LIMP, LIVELY, TAUT,
 };
 use crate::{Integrator, Method, Statistics, Vec3};
 
@@ -245,8 +245,9 @@ impl<'a> System<'a> {
             self.residual =
                 timed(&mut self.statistics.contact_seconds, || contacts.detect(&self.x, has_settled));
             self.progress.first_depth.get_or_insert(self.residual.depth_in_edges);
-            if contacts.are_many() {
-                for member in self.members.iter_mut().filter(|member| member.body.mechanics().wrinkles) {
+            let limp = self.members.iter_mut().zip(self.tracks).filter(|it| it.0.body.mechanics().wrinkles);
+            for (member, track) in limp.filter(|it| it.0.allowance == FIRM) {
+                if contacts.are_many(track.top_speed() > LIVELY * member.body.size) {
                     member.allowance = if member.body.needs_chords() { TAUT } else { LIMP };
                 }
             }
