@@ -1228,8 +1228,8 @@ typedef struct SuppleUsdOptions {
     double fps;
     /// The stage's unit of length. Lengths in metres are divided by it.
     double meters_per_unit;
-    /// Whether to write the primvar `lasting_strain`. The default is not to.
-    bool lasting_strain;
+    /// If not 0, the primvar `lasting_strain` is written. The default is 0.
+    uint64_t lasting_strain;
 } SuppleUsdOptions;
 
 /// A body of a USD cache. It becomes a Mesh under /Supple, or BasisCurves if it is a rod.

@@ -48,8 +48,8 @@ pub struct SuppleUsdOptions {
     pub fps: f64,
     /// The stage's unit of length. Lengths in metres are divided by it.
     pub meters_per_unit: f64,
-    /// Whether to write the primvar `lasting_strain`. The default is not to.
-    pub lasting_strain: MaybeUninit<bool>,
+    /// If not 0, the primvar `lasting_strain` is written. The default is 0.
+    pub lasting_strain: u64,
 }
 
 // SAFETY: the size comes first, and the rest is numbers.
@@ -59,8 +59,8 @@ unsafe impl Options for SuppleUsdOptions {
     fn defaults() -> Self {
         let UsdOptions { fps, first_frame, up_axis, meters_per_unit, stress, lasting_strain } =
             UsdOptions::default();
-        let (up_axis, [stress, lasting_strain]) =
-            (SuppleUpAxis::encode(up_axis), [stress, lasting_strain].map(MaybeUninit::new));
+        let (up_axis, stress) = (SuppleUpAxis::encode(up_axis), MaybeUninit::new(stress));
+        let lasting_strain = lasting_strain.into();
         Self { size: size_of::<Self>(), first_frame, up_axis, stress, fps, meters_per_unit, lasting_strain }
     }
 }
@@ -173,8 +173,7 @@ unsafe fn open_usd(
     let SuppleUsdOptions { first_frame, up_axis, stress, fps, meters_per_unit, lasting_strain, .. } =
         SuppleUsdOptions::read_or_default(options)?;
     let up_axis = SuppleUpAxis::decode("up_axis", up_axis)?;
-    let [stress, lasting_strain] =
-        [stress, lasting_strain].map(|flag| flag.as_ptr().cast::<u8>().read() != 0);
+    let (stress, lasting_strain) = (stress.as_ptr().cast::<u8>().read() != 0, lasting_strain != 0);
     let given = SuppleUsdBody::read_array(bodies, body_count)?;
     let names: Vec<_> = given.iter().map(|body| text(body.name)).collect();
     let bodies = given.iter().zip(&names).map(|(body, name)| {

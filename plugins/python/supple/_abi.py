@@ -298,7 +298,7 @@ class UsdOptions(Structure):
         ("stress", c_bool),
         ("fps", c_double),
         ("meters_per_unit", c_double),
-        ("lasting_strain", c_bool),
+        ("lasting_strain", c_uint64),
     )
     _enums_ = (("up_axis", UP_AXIS),)
 
