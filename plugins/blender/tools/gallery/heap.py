@@ -52,4 +52,4 @@ def build() -> View:
         smooth(toy, 0)
         bpy.ops.object.shade_smooth_by_angle(angle=0.7)
         dress(toy, COLORS[index % len(COLORS)], Roughness=0.35)
-    return View(frame=14, target=(0, 0, 0.27), height=0.78, toward_camera=(0.2, -1, 0.5))
+    return View(frame=12, target=(0, 0, 0.21), height=0.64, toward_camera=(0.2, -1, 0.5))
