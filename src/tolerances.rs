@@ -20,6 +20,9 @@ pub const AFFINE_SKIN: f64 = 1e-3;
 pub const THICKEST_SKIN: f64 = 5e-4;
 /// Edges. But a skin may always be this thick, since detection slows down where it is thinner.
 pub const COARSE_SKIN: f64 = 1e-3;
+/// Sizes. A step fails for a body that is spread wider. Its triangles are then needles that all lie within rounding of
+/// one another, and detection would take minutes.
+pub const WIDEST_SPREAD: f64 = 1e8;
 /// Gaps. How far a contact may sink under its whole load, before its multiplier lifts it again.
 pub const GIVE: f64 = 0.25;
 /// Gives. A contact that is pressed in further has not been met.

@@ -162,7 +162,7 @@ impl Scene<'_> {
             }
         }
         let mut system = System::new(self, tracks, span, obstacles);
-        system.require_bounded(&system.x)?;
+        system.require_sound_guess()?;
         let converged = match self.settings.method {
             _ if self.settings.realtime => {
                 realtime::solve(&mut system, span.seconds, most_iterations).map(|()| true)?

@@ -14,7 +14,7 @@ pub(super) fn solve(system: &mut System, seconds: f64, most_iterations: u32) -> 
     let sweeps = (seconds * SWEEP_RATE).round().clamp(1.0, MOST_SWEEPS) as u32;
     system.detect_contacts();
     system.sweep(sweeps.next_multiple_of(TURNS));
-    system.require_bounded(&system.x)?;
+    system.require_sound_guess()?;
     system.detect_impacts();
     Ok(())
 }

@@ -331,3 +331,14 @@ def test_what_is_gone_is_refused(solver, cube):
     solver.close()
     with pytest.raises(supple.InvalidArgumentError, match="closed"):
         solver.step(0.1)
+
+
+def test_a_body_that_is_blown_apart_fails_the_step_and_can_be_put_back():
+    corners = np.array([[0, 0, 0], [1, 0, 0], [0, 1, 0], [0, 0, 1.0]])
+    with supple.Solver() as solver:
+        body = solver.add_body(supple.Mesh(corners, tetrahedra=[[0, 1, 2, 3]]), name="wedge")
+        body.set_positions(corners * [1, 1e9, 1])
+        with pytest.raises(supple.SuppleError, match=r"wedge.* is spread over"):
+            solver.step(0.01)
+        body.set_positions(corners)
+        assert solver.step(0.01).converged

@@ -6,12 +6,13 @@ use nalgebra::Matrix3;
 
 use super::{Member, System, timed};
 use crate::error::LARGEST_COORDINATE;
+use crate::geometry::Bounds;
 use crate::linear::{BlockMatrix, Pattern, Workspace};
 use crate::links::Selection;
 use crate::step::pcg::{ConjugateGradients, Fit, Operator, dot};
 use crate::step::preconditioner::Adjustment;
 use crate::step::strands::is_mostly_hair;
-use crate::tolerances::{MOST_LINEAR_ITERATIONS, MOST_RENEWALS, REALTIME_SOLVE, SOLVE_ERROR};
+use crate::tolerances::{MOST_LINEAR_ITERATIONS, MOST_RENEWALS, REALTIME_SOLVE, SOLVE_ERROR, WIDEST_SPREAD};
 use crate::{Error, Result, Vec3};
 
 #[derive(Default)]
@@ -334,6 +335,20 @@ impl System<'_> {
         self.statistics.factorizations += 1;
         self.statistics.factor_seconds += start.elapsed().as_secs_f64();
         renewed.then_some(()).ok_or_else(|| self.failure())
+    }
+
+    /// The first guess must be bounded, and no body in it blown apart.
+    pub fn require_sound_guess(&self) -> Result<()> {
+        self.require_bounded(&self.x)?;
+        let is_blown_apart = |member: &&Member| {
+            Bounds::of(&self.x[member.nodes.clone()]).diagonal() > WIDEST_SPREAD * member.body.size
+        };
+        self.members.iter().find(is_blown_apart).map_or(Ok(()), |member| {
+            Err(Error::StepFailed(format!(
+                "{} is spread over {WIDEST_SPREAD:e} times its size; look for a huge force, speed or position",
+                member.body.name
+            )))
+        })
     }
 
     /// Collision detection must never see a path that runs off to infinity.
