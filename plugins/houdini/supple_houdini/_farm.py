@@ -8,7 +8,6 @@ import hou
 import numpy as np
 
 import supple
-import supple.export
 from supple.export import rotations_in
 
 from ._attributes import Floats
@@ -36,12 +35,6 @@ def read_frame(parms: Parms, scene: Scene) -> Frame:
         np.concatenate, zip(*(it.arrays for it in frames), strict=True)
     )
     warnings = dict.fromkeys(warning for frame in frames for warning in frame.warnings)
-    bodies = {body.name: body for body in scene.bodies}
-    for each in supple.export.warnings(folder):
-        if each.body in bodies and each.first_frame <= parms.frame - first_frame <= each.last_frame:
-            message = with_points(each.message, bodies[each.body].part.points[each.vertices])
-            frames_named = f"Frames {first_frame + each.first_frame} to {first_frame + each.last_frame}"
-            warnings[f"{frames_named}: {message}"] = None
     return Frame(
         positions,
         velocities,
@@ -63,9 +56,11 @@ def _read_report(folder: Path) -> tuple[int, dict[str, Any]]:
             raise hou.NodeError(
                 f"{folder} holds a USD cache. Bake without --format usd, or use a USD Import SOP."
             )
-        entries = {entry["name"]: entry | {"broke": {}} for entry in report["bodies"]}
+        entries = {entry["name"]: entry | {"broke": {}, "warnings": []} for entry in report["bodies"]}
         for event in report.get("breaks", ()):
             entries[event["body"]]["broke"].setdefault(event["frame"], []).extend(event["vertices"])
+        for warning in report["warnings"]:
+            entries[warning["body"]]["warnings"].append(warning)
         return report["first_frame"], entries
     except OSError as error:
         raise hou.NodeError(f"{path}: {error.strerror}. Set Farm Caches to the bake's --out.") from None
@@ -87,6 +82,11 @@ def _read_body(folder: Path, entry: dict[str, Any], body: Body, scene: Scene, fr
             velocities = (cache.read(after) - cache.read(before)) * start.fps / (after - before)
         if np.abs(cache.read(0) - original).max() > ROUNDING * np.abs(original).max():
             warnings.append(f'"{body.name}" has changed since it was exported.')
+    for each in entry["warnings"]:
+        since, until = (start.frame + each[key] for key in ("first_frame", "last_frame"))
+        if since <= frame <= until:
+            message = with_points(each["message"], body.part.points[each["vertices"]])
+            warnings.append(f"Frames {since} to {until}: {message}")
     loads: Floats = np.zeros_like(original)
     if "stress_cache" in entry:
         with _open(folder / entry["stress_cache"], body) as cache:
